@@ -1,0 +1,1 @@
+"""Self-checks, sheets, grading, slides, the book and the command line."""

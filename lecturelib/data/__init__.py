@@ -1,0 +1,1 @@
+"""Reading and examining logs of real systems."""

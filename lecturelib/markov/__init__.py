@@ -1,0 +1,1 @@
+"""Markov chains, Markov processes, birth–death processes and the Poisson process."""

@@ -1,0 +1,1 @@
+"""Open and closed product-form networks."""

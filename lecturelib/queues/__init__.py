@@ -1,0 +1,1 @@
+"""Single-station queueing models, a file per model."""
