@@ -1,0 +1,74 @@
+"""Check that several routes to one quantity give the same answer."""
+
+from typing import Any
+
+import numpy as np
+
+from lecturelib.tables import Table, cell_text
+from lecturelib.validation import Floats, numbers
+
+#: A correct simulation misses its own 95 % interval one time in twenty, so that interval cannot
+#: be the test. It misses by this many half-widths less than one time in a thousand.
+HALF_WIDTHS = 2.0
+
+#: A simulation confirms nothing if its half-width is above this share of the (largest) value.
+WIDEST = 0.1
+
+
+def agree(what: str, /, *, rtol: float = 1e-9, **routes: Any) -> Table:
+    """Show the routes side by side, and raise AssertionError if they disagree.
+
+    The first route is the reference, a number or an array. Other numbers must match it to `rtol`,
+    relative to its largest entry. A simulation's estimate must lie within two half-widths of its
+    95 % interval, and that interval must be narrow enough (±10 %) to mean something.
+
+    >>> agree("E N", formula=0.8 / (1 - 0.8), series=sum(n * 0.2 * 0.8**n for n in range(200)))
+    quantity  formula  series  agree
+    E N       4        4       ✓
+    """
+    if len(routes) < 2:
+        raise TypeError("agree needs two or more routes, as in formula=..., simulation=...")
+    (first, given), *others = routes.items()
+    reference = np.atleast_1d(numbers(first, given, infinite=True))
+    scale = np.abs(reference[np.isfinite(reference)]).max(initial=0)
+    columns = [[cell_text(x) for x in reference.flat]]
+    for name, route in others:
+        estimated = hasattr(route, "low")
+        value = np.atleast_1d(numbers(name, route.value if estimated else route, infinite=True))
+        if value.shape != reference.shape:
+            raise ValueError(f"{name} has shape {value.shape}, but {first} has {reference.shape}")
+        allowed: Floats = np.full(value.shape, rtol * scale)
+        shown = [cell_text(x) for x in value.flat]
+        if estimated:
+            half = np.atleast_1d(np.maximum(route.high - route.value, route.value - route.low))
+            shown = [f"{text} ± {_rough(h)}" for text, h in zip(shown, half.flat, strict=True)]
+            allowed += HALF_WIDTHS * half
+            if not half.max() <= (WIDEST * scale or np.inf):
+                raise AssertionError(
+                    f"{what}: {name} gives {shown[half.argmax()]}, too rough to confirm "
+                    f"{columns[0][half.argmax()]}; simulate for longer"
+                )
+        for i in np.flatnonzero(~np.isclose(value, reference, rtol=0, atol=allowed)):
+            found = shown[i] if estimated else f"{value.flat[i]:.12g}"
+            place = f", entry {i}" if value.size > 1 else ""
+            raise AssertionError(
+                f"{what}{place}: {first} gives {reference.flat[i]:.12g}, but {name} gives {found}"
+            )
+        columns.append(shown)
+    return _table(what, list(routes), columns)
+
+
+def _rough(half_width: float) -> str:
+    return cell_text(float(f"{half_width:.2g}"))
+
+
+def _table(what: str, routes: list[str], columns: list[list[str]]) -> Table:
+    """A row per entry; `what` names each of them if it is as many names joined by semicolons."""
+    count, names = len(columns[0]), [name.strip() for name in what.split(";")]
+    title = "" if len(names) == count else what
+    names = [f"entry {i}" for i in range(count)] if title else names
+    rows = [[name, *row, "✓"] for name, *row in zip(names, *columns, strict=True)]
+    header = ["quantity", *(route.replace("_", " ") for route in routes), "agree"]
+    if count > 8:
+        return Table(header, rows[:4], title, f"The other {count - 4} entries agree too.")
+    return Table(header, rows, title)

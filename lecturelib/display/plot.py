@@ -1,0 +1,64 @@
+"""Marks that recur in the course's figures: ``ll.plot``. Each draws on the axes it is given."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from numpy.typing import ArrayLike
+
+from lecturelib.display import colors
+
+
+def simulated(
+    ax: Axes, x: ArrayLike, estimates: Any, *, label: str | None = "simulation", **style: Any
+) -> None:
+    """Points with 95 % error bars, from one estimate that holds arrays or a list of estimates."""
+    each = estimates if isinstance(estimates, list | tuple) else [estimates]
+    value, low, high = (np.hstack([getattr(e, k) for e in each]) for k in ("value", "low", "high"))
+    x = np.atleast_1d(x)
+    if x.shape != value.shape:
+        raise ValueError(f"x has {x.size} entries, but there are {value.size} estimates")
+    style = {"color": colors.SIMULATION, "marker": "o", "markersize": 4.5, "zorder": 3} | style
+    gap = np.full(x.size, np.nan)  # one broken line draws much faster than a line per bar
+    ends = np.column_stack([low, high, gap]).ravel()
+    ax.plot(np.repeat(x, 3), ends, color=style["color"], linewidth=1.2, zorder=style["zorder"])
+    ax.plot(x, value, linestyle="none", label=label, **style)
+
+
+def bars(
+    ax: Axes,
+    x: ArrayLike,
+    heights: ArrayLike,
+    *,
+    width: float = 0.8,
+    bottom: ArrayLike = 0.0,
+    **style: Any,
+) -> None:
+    """Bars centred on `x`: like `ax.bar`, but quick enough for hundreds behind a slider."""
+    middle, base, size = np.broadcast_arrays(np.atleast_1d(x), bottom, heights)
+    left, right, top = middle - width / 2, middle + width / 2, base + size
+    corners = np.array([[left, base], [left, top], [right, top], [right, base]], dtype=float)
+    style = {"color": colors.THEORY, "linewidth": 0, "alpha": 0.85} | style
+    collection = PolyCollection(corners.transpose(2, 0, 1), **style)  # type: ignore[arg-type]
+    collection.sticky_edges.y.append(0)
+    ax.add_collection(collection)
+
+
+def guide(ax: Axes, *, x: float | None = None, y: float | None = None, **style: Any) -> None:
+    """A dashed reference line: upright at `x`, level at `y`, or both."""
+    style = {"color": colors.GUIDE, "linestyle": "--", "linewidth": 1.2} | style
+    if x is not None:
+        ax.axvline(x, **style)
+    if y is not None:
+        ax.axhline(y, **style)
+
+
+def overload(ax: Axes, message: str = "Overload: the queue grows without bound") -> None:
+    """Say across the axes that there is no steady state to draw."""
+    letters = max(16, int(ax.bbox.width / ax.figure.dpi * 10))
+    box = {"facecolor": "white", "edgecolor": colors.LOSS, "linewidth": 2, "pad": 6}
+    text = textwrap.fill(message, letters)
+    place: dict[str, Any] = {"ha": "center", "va": "center", "transform": ax.transAxes}
+    ax.text(0.5, 0.5, text, bbox=box, zorder=10, parse_math=False, **place)

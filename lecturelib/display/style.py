@@ -1,0 +1,108 @@
+"""The look that all pictures share: size, fonts, the legend, and how they become PNG."""
+
+import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from cycler import cycler
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from lecturelib.display import colors
+from lecturelib.validation import positive, whole
+
+WIDTH = 8.0  # inches
+HEIGHT = 3.4
+DPI = 110
+PAGE_WIDTH = 800  # CSS pixels
+
+Panels = int | tuple[int, int]
+
+RC: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",  # ships with matplotlib, so pictures match across systems
+    "font.size": 11,
+    "axes.titlesize": 11,
+    "axes.prop_cycle": cycler(color=colors.SERIES),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.facecolor": "white",
+    "figure.facecolor": "white",  # opaque, so that the dark theme does not swallow the labels
+    "grid.color": "#E8E8E8",
+    "lines.linewidth": 2,
+    "lines.markersize": 5,
+    "legend.frameon": False,
+    "legend.fontsize": 10.5,
+    "legend.columnspacing": 1.4,
+    "legend.handlelength": 1.8,
+}
+
+_drawing = threading.RLock()
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Apply the style, to one picture at a time: JupyterLab moves sliders in a second thread."""
+    with _drawing, mpl.rc_context(RC):
+        yield
+
+
+def new_figure(panels: Panels, height: float, **subplots: Any) -> tuple[Figure, Any]:
+    """A figure that pyplot knows nothing of, with its axes: one, or a flat tuple of several."""
+    rows, columns = panels if isinstance(panels, tuple) else (1, panels)
+    shape = whole("panels", rows, least=1, most=8), whole("panels", columns, least=1, most=8)
+    figure = Figure(figsize=(WIDTH, positive("height", height)), dpi=DPI, layout="constrained")
+    FigureCanvasAgg(figure)
+    axes = tuple(figure.subplots(*shape, squeeze=False, **subplots).flat)
+    return figure, axes[0] if len(axes) == 1 else axes
+
+
+def legend_entries(figure: Figure) -> dict[str, Artist]:
+    """What has a label, in the panels that have no legend of their own."""
+    entries: dict[str, Artist] = {}
+    for ax in figure.axes:
+        if ax.get_legend() is None:
+            for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+                entries.setdefault(label, handle)
+    return entries
+
+
+def add_legend(figure: Figure, entries: dict[str, Artist]) -> None:
+    """Put one legend above the panels, where it covers nothing, in as few rows as fit."""
+    for rows in range(1, len(entries) + 1):
+        columns = -(-len(entries) // rows)
+        legend = figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        if columns == 1 or legend.get_window_extent().width <= figure.bbox.width - 10:
+            return
+        legend.remove()
+
+
+def pixels(figure: Figure) -> Image.Image:
+    """What has been drawn on the figure's canvas."""
+    canvas: Any = figure.canvas
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def quick_png(image: Image.Image) -> bytes:
+    """PNG encoded for speed, to follow a slider."""
+    out = io.BytesIO()
+    image.save(out, "png", compress_level=1)
+    return out.getvalue()
+
+
+def small_png(image: Image.Image) -> bytes:
+    """PNG encoded for size, with a palette, to be saved."""
+    reduced = image.quantize(128, Image.Quantize.FASTOCTREE)
+    palette = np.reshape(reduced.getpalette() or [], (-1, 3))
+    palette[palette.min(axis=1) >= 252] = 255  # averaging turns the background faintly grey
+    reduced.putpalette(palette.ravel().tolist())
+    out = io.BytesIO()
+    reduced.save(out, "png")
+    return out.getvalue()
