@@ -1,0 +1,240 @@
+"""Closed networks: the Gordon–Newell theorem, Buzen's recursion and mean value analysis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from lecturelib import validation as check
+from lecturelib.networks import arguments
+from lecturelib.networks.convolution import log_convolve
+from lecturelib.networks.network import MOST_LISTED, MOST_SOLVED, Network, State, placements, ratio
+from lecturelib.validation import Floats
+
+if TYPE_CHECKING:
+    from lecturelib.markov.process import MarkovProcess
+
+#: The formulas take time in proportion to stations × population², and are refused beyond this.
+MOST_WORK = 2e10
+
+
+class MeanValues(NamedTuple):
+    """Measures with a row for each population 1, 2, … and a column for each station."""
+
+    population: Any
+    throughput: Floats
+    mean_response: Floats
+    mean_in_system: Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ClosedNetwork(Network):
+    """A fixed population of J customers that circulates for ever (a Gordon–Newell network).
+
+    With visits v = v R and f_i(n) = v_iⁿ / (μ_i(1) ⋯ μ_i(n)), the stationary law is
+
+        π(n_1, …, n_M) = f_1(n_1) ⋯ f_M(n_M) / G(J),    n_1 + … + n_M = J.
+
+    `service_rates` holds for each station the rate of one server, or a list μ(1), μ(2), … of
+    load-dependent rates, the last of which holds from there on. `servers` is one number or a
+    list, with ``inf`` for a delay. Measures are arrays by station, and times are per visit.
+
+    >>> net = ClosedNetwork(population=2, service_rates=[1, 2], routing=[[0, 1], [1, 0]])
+    >>> net.mean_in_system.round(4), round(net.prob((2, 0)), 4)
+    (array([1.4286, 0.5714]), 0.5714)
+    """
+
+    population: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set(population=check.whole("population", self.population, least=1))
+        for i in np.flatnonzero(arguments.exits(self.routing)):
+            raise ValueError(
+                f"the routing row of {self._label(i)} sums to {self.routing[i].sum():.10g}; "
+                "nobody leaves a closed network, so every row must sum to 1"
+            )
+        reach = arguments.reaches(self.routing)
+        first, *others = np.flatnonzero((reach <= reach.T).all(axis=1))  # the recurrent stations
+        for i in others:
+            if not reach[first, i]:
+                raise ValueError(
+                    f"routing never leads from {self._label(first)} to {self._label(i)} or back, "
+                    "so the long run depends on where the customers start"
+                )
+
+    @cached_property
+    def _visits(self) -> Floats:
+        from lecturelib.markov.chain import MarkovChain
+
+        v = MarkovChain(self.routing).stationary()
+        return v / v[np.flatnonzero(v)[0]]
+
+    @property
+    def visits(self) -> Floats:
+        """v = v R, scaled to 1 at the first station that is visited in the long run."""
+        return self._visits.copy()
+
+    @property
+    def demands(self) -> Floats:
+        """D_i = v_i / μ_i(1): the service that a lone customer gets at station i in one cycle."""
+        return self.visits * self._lone_service
+
+    @property
+    def bottleneck(self) -> int:
+        """The index of the station with the largest v_i / μ_i(J), which limits the throughput."""
+        return int(np.argmax(self._strain))
+
+    @property
+    def _strain(self) -> Floats:
+        return np.array([v / self.rate(i, self.population) for i, v in enumerate(self._visits)])
+
+    # The product form. The visits are divided by the largest strain, which takes the unit of time
+    # out of every number, and f and G are kept as logarithms.
+
+    @cached_property
+    def _log_f(self) -> list[Floats]:
+        most = int((MOST_WORK / len(self.servers)) ** 0.5)
+        check.whole(f"population, with {len(self.servers)} stations,", self.population, most=most)
+        flows = self._visits / self._strain.max()
+        return [self._log_factors(i, flow, self.population) for i, flow in enumerate(flows)]
+
+    @cached_property
+    def _log_g(self) -> list[Floats]:
+        """Buzen's recursion: each station is convolved with those before it."""
+        return list(accumulate(self._log_f, log_convolve))
+
+    @cached_property
+    def _log_rest(self) -> list[Floats]:
+        """For each station i, log G(0), …, log G(J) of the network without station i."""
+        nothing = np.r_[0, np.full(self.population, -np.inf)]
+        before = [nothing, *self._log_g[:-1]]
+        after = list(accumulate(self._log_f[:0:-1], log_convolve, initial=nothing))[::-1]
+        return list(map(log_convolve, before, after))
+
+    @cached_property
+    def _marginals(self) -> Floats:
+        """P(N_i = n) = f_i(n) G_without_i(J − n) / G(J), a row for each station."""
+        logs = np.array(self._log_f) + np.array(self._log_rest)[:, ::-1]
+        weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+        return weights / weights.sum(axis=1, keepdims=True)
+
+    def buzen_table(self, *, log: bool = False) -> Floats:
+        """g[n, m], the constant G(n) of the stations of index 0 to m, for n = 0, …, J.
+
+        It uses `visits` unscaled, as a calculation by hand would, so large tables need `log`.
+
+        >>> net = ClosedNetwork(population=2, service_rates=[1, 0.5], routing=[[0, 1], [1, 0]])
+        >>> net.buzen_table().round(9).tolist()
+        [[1.0, 1.0], [1.0, 3.0], [1.0, 7.0]]
+        """
+        logs = (self._log_g + np.arange(self.population + 1) * np.log(self._strain.max())).T
+        if not log and np.abs(logs[np.isfinite(logs)]).max() > 700:
+            raise ValueError("this table's entries do not fit in a float: use log=True")
+        return logs if log else np.exp(logs)
+
+    def prob(self, state: Sequence[int]) -> float:
+        """π(n_1, …, n_M); it is 0 unless the numbers add up to the population."""
+        counts = self._state(state)
+        if counts.sum() != self.population:
+            return 0.0
+        log_weight = sum(f[n] for f, n in zip(self._log_f, counts, strict=True))
+        return min(1.0, float(np.exp(log_weight - self._log_g[-1][-1])))
+
+    @property
+    def in_system(self) -> tuple[Any, ...]:
+        """The law of the number at each station."""
+        from lecturelib.distributions.discrete import Discrete
+
+        return tuple(Discrete(np.arange(len(p)), p) for p in self._marginals)
+
+    @property
+    def throughput(self) -> Floats:
+        """λ_i = v_i G(J − 1) / G(J)."""
+        log_G = self._log_g[-1]
+        return self._visits * np.exp(log_G[-2] - log_G[-1]) / self._strain.max()
+
+    @property
+    def mean_cycle(self) -> float:
+        """The mean time between a customer's visits to the first station that is visited."""
+        return float(self.population / self.throughput[np.flatnonzero(self._visits)[0]])
+
+    @property
+    def _waiting(self) -> Floats:
+        """(n − s_i)⁺, a row for each station."""
+        return np.maximum(np.arange(self.population + 1) - np.array(self.servers)[:, None], 0.0)
+
+    @property
+    def utilization(self) -> Floats:
+        """E min(N_i, s_i) / s_i, which is 0 at a delay station."""
+        busy = np.arange(self.population + 1) - self._waiting
+        return np.minimum((self._marginals * busy).sum(axis=1) / self.servers, 1)
+
+    @property
+    def prob_wait(self) -> Floats:
+        """Arrivals find n as often as departures leave n behind, at rate μ_i(n+1) P(N_i = n+1)."""
+        n = np.arange(self.population + 1)
+        leaving = self._marginals * [self.rate(i, n) for i in range(len(self.servers))]
+        return ratio((leaving * (self._waiting > 0)).sum(axis=1), leaving.sum(axis=1))
+
+    @property
+    def mean_in_system(self) -> Floats:
+        """E N_i."""
+        return self._marginals @ np.arange(self.population + 1)
+
+    @property
+    def mean_in_queue(self) -> Floats:
+        """E (N_i − s_i)⁺."""
+        return (self._marginals * self._waiting).sum(axis=1)
+
+    @property
+    def mean_response(self) -> Floats:
+        """E T_i = E N_i / λ_i."""
+        return ratio(self.mean_in_system, self.throughput, self._lone_service)
+
+    @property
+    def mean_wait(self) -> Floats:
+        """E W_i = E N_q,i / λ_i."""
+        return ratio(self.mean_in_queue, self.throughput)
+
+    def mva(self) -> MeanValues:
+        """Mean value analysis: the means for every population j = 1, …, J.
+
+            T_i(j) = (1 + N_i(j − 1)) / μ_i,   X(j) = j / Σ v_i T_i(j),   N_i(j) = X(j) v_i T_i(j)
+
+        At a delay station T_i = 1 / μ_i. With several servers or load-dependent rates the usual
+        recursion cancels catastrophically, so T_i(j) comes from convolution there.
+
+        >>> net = ClosedNetwork(population=2, service_rates=[1, 2], routing=[[0, 1], [1, 0]])
+        >>> net.mva().throughput[:, 0].round(4)
+        array([0.6667, 0.8571])
+        """
+        v, log_f = self._visits, self._log_f
+        population = np.arange(1, self.population + 1)
+        T = np.tile(self._lone_service, (self.population, 1))
+        single = np.zeros(len(v))
+        for i, (mu, s) in enumerate(zip(self.service_rates, self.servers, strict=True)):
+            if s == 1 and not isinstance(mu, tuple):
+                single[i] = 1
+            elif s < self.population and v[i] > 0:  # T_i(j) = Σ n f_i(n) G_rest(j−n) / v_i G(j−1)
+                total = log_convolve(np.log(population) + log_f[i][1:], self._log_rest[i][:-1])
+                T[:, i] = np.exp(total - self._log_g[-1][:-1]) * self._strain.max() / v[i]
+        X, N = np.zeros(self.population + 1), np.zeros((self.population + 1, len(v)))
+        for j in population:
+            T[j - 1] *= 1 + single * N[j - 1]
+            X[j] = j / (v @ T[j - 1])
+            N[j] = X[j] * v * T[j - 1]
+        return MeanValues(population, np.outer(X[1:], v), T, N[1:])
+
+    def states(self) -> list[State]:
+        """Every state (n_1, …, n_M), starting from (J, 0, …, 0)."""
+        return placements(self.population, len(self.servers), MOST_LISTED)
+
+    def markov_process(self) -> "MarkovProcess":
+        """The whole network as one Markov process, on `states()` in that order."""
+        states = placements(self.population, len(self.servers), MOST_SOLVED)
+        nobody = np.zeros(len(self.servers))
+        return self._process(states, arrivals=nobody, exits=nobody)

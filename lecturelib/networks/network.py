@@ -1,0 +1,130 @@
+"""What open and closed networks share: stations, routing, and the product form's factors."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lecturelib import validation as check
+from lecturelib.networks import arguments
+from lecturelib.queues.model import Model
+from lecturelib.tables import Table
+from lecturelib.validation import Floats
+
+if TYPE_CHECKING:
+    from lecturelib.markov.process import MarkovProcess
+
+State = tuple[int, ...]
+
+#: The most states that ``states`` lists, and the most that ``markov_process`` takes.
+MOST_LISTED, MOST_SOLVED = 1_000_000, 2_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Network(Model):
+    """Exponential FCFS stations, between which customers move at random."""
+
+    service_rates: Any
+    routing: Any
+    servers: Any = 1
+    names: Any = None
+
+    def __post_init__(self) -> None:
+        rates = arguments.listed("service_rates", self.service_rates)
+        self._set(names=arguments.names(self.names, len(rates)))
+        labels = [self._label(i) for i in range(len(rates))]
+        self._set(service_rates=tuple(map(arguments.service_rate, rates, labels)))
+        self._set(servers=arguments.servers(self.servers, self.service_rates, labels))
+        self._set(routing=arguments.routing(self.routing, labels))
+
+    def rate(self, station: int, n: Any) -> Any:
+        """μ_i(n): the rate at which the station of index i serves while it holds n customers."""
+        station = check.whole("station", station, most=len(self.servers) - 1)
+        n, mu = arguments.counts("n", n), self.service_rates[station]
+        if isinstance(mu, tuple):
+            return np.array([0, *mu])[np.minimum(n, len(mu))]
+        return np.minimum(n, self.servers[station]) * mu
+
+    def _log_factors(self, i: int, flow: float, most: int) -> Floats:
+        """log f_i(n) for n = 0, …, most, where f_i(n) = flowⁿ / (μ_i(1) ⋯ μ_i(n))."""
+        with np.errstate(divide="ignore"):
+            return np.r_[0, np.cumsum(np.log(flow / self.rate(i, np.arange(1, most + 1))))]
+
+    @property
+    def _lone_service(self) -> Floats:
+        """The mean service time of a customer who has a station to itself."""
+        return np.array([1 / self.rate(i, 1) for i in range(len(self.servers))])
+
+    def _state(self, state: Sequence[int]) -> NDArray[np.int64]:
+        counts = arguments.counts("state", state)
+        if counts.shape != (len(self.servers),):
+            raise ValueError(f"state must list {len(self.servers)} numbers, one for each station")
+        return counts
+
+    def _process(self, states: list[State], arrivals: Floats, exits: Floats) -> "MarkovProcess":
+        """The process on the given states; a move that would leave them does not happen."""
+        from lecturelib.markov.process import MarkovProcess
+
+        index = {state: row for row, state in enumerate(states)}
+        one = np.eye(len(self.servers), dtype=int)
+        Q = np.zeros((len(states), len(states)))
+        for row, n in enumerate(np.array(states)):
+            moves = [(n + one[j], arrivals[j]) for j in np.flatnonzero(arrivals)]
+            for i in np.flatnonzero(n):
+                mu, r = self.rate(int(i), n[i]), self.routing[i]
+                moves.append((n - one[i], mu * exits[i]))
+                moves += [(n - one[i] + one[j], mu * r[j]) for j in np.flatnonzero(r) if j != i]
+            for target, rate in moves:
+                if tuple(target) in index:
+                    Q[row, index[tuple(target)]] += rate
+        return MarkovProcess(Q - np.diag(Q.sum(axis=1)))
+
+    def _label(self, i: int) -> str:
+        return f"station {i + 1} (index {i}" + (f", {self.names[i]!r})" if self.names else ")")
+
+    def _table(self) -> Table:
+        table = super()._table()
+        if self.names and table.rows:
+            return Table(["measure", *self.names, "meaning"], table.rows, table.title, table.note)
+        return table
+
+    def __repr__(self) -> str:
+        given = [(field.name, getattr(self, field.name)) for field in fields(self)]
+        shown = [(k, v.tolist() if isinstance(v, np.ndarray) else v) for k, v in given]
+        return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in shown if v is not None)})"
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and repr(other) == repr(self)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+
+def placements(customers: int, stations: int, most: int) -> list[State]:
+    """Every way to place the customers, in descending order; there are C(K + M − 1, M − 1).
+
+    >>> placements(2, 2, most=10)
+    [(2, 0), (1, 1), (0, 2)]
+    """
+    if math.comb(customers + stations - 1, stations - 1) > most:
+        raise ValueError(
+            f"this network has more than {most:,} states, which is the limit here; "
+            "prob() and the measures do not need the states listed"
+        )
+
+    def place(left: int, places: int) -> Iterator[State]:
+        if places == 1 or left == 0:
+            yield (left,) + (0,) * (places - 1)
+        else:
+            for n in range(left, -1, -1):
+                yield from ((n, *rest) for rest in place(left - n, places - 1))
+
+    return list(place(customers, stations))
+
+
+def ratio(top: Floats, bottom: Floats, otherwise: Floats | float = 0.0) -> Floats:
+    """top / bottom, and `otherwise` at a station that nobody visits, where both are 0."""
+    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
