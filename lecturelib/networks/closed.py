@@ -52,13 +52,13 @@ class ClosedNetwork(Network):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set(population=check.whole("population", self.population, least=1))
-        for i in np.flatnonzero(arguments.exits(self.routing)):
+        for i in np.flatnonzero(arguments.exits(self.routing)).tolist():
             raise ValueError(
                 f"the routing row of {self._label(i)} sums to {self.routing[i].sum():.10g}; "
                 "nobody leaves a closed network, so every row must sum to 1"
             )
         reach = arguments.reaches(self.routing)
-        first, *others = np.flatnonzero((reach <= reach.T).all(axis=1))  # the recurrent stations
+        first, *others = np.flatnonzero((reach <= reach.T).all(axis=1)).tolist()  # recurrent ones
         for i in others:
             if not reach[first, i]:
                 raise ValueError(

@@ -36,5 +36,5 @@ def log_convolve(a: Floats, b: Floats) -> Floats:
         sums = np.convolve(np.r_[np.zeros(last - first), scaled(x)], scaled(y), "valid")
         result[first : last + 1] = np.log(sums + 1e-300) + x.max() + y.max() + tilt[first:]
         for n in first + np.flatnonzero(sums < 1e-130):
-            result[n] = term(n)
+            result[n] = term(int(n))
     return result

@@ -47,7 +47,7 @@ class OpenNetwork(Network):
         if not any(gamma):
             raise ValueError("arrival_rates are all 0; a network without arrivals is closed")
         way_out = arguments.reaches(self.routing) @ arguments.exits(self.routing)
-        for i in np.flatnonzero(way_out == 0):
+        for i in np.flatnonzero(way_out == 0).tolist():
             raise ValueError(
                 f"nobody can leave the network from {self._label(i)}: its routing row, and that of "
                 "every station it leads to, sums to 1 (what a row lacks of 1 leaves)"
