@@ -13,7 +13,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
-from lecturelib.course.server import keep_still_pictures
+from lecturelib.display.outputs import keep_still_pictures
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 

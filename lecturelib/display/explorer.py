@@ -15,8 +15,7 @@ from lecturelib.display import colors, style
 from lecturelib.display.canvas import Canvas
 from lecturelib.display.controls import Choice, Control, as_control
 from lecturelib.display.figures import picture_output
-
-WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+from lecturelib.display.outputs import WIDGET_VIEW
 
 
 class Explorer:
@@ -93,7 +92,7 @@ class Explorer:
         unbroken = (setting.replace(" ", "\N{NO-BREAK SPACE}") for setting in settings)
         lines = textwrap.wrap("Run the cell to move the controls.   " + "  ·  ".join(unbroken), 112)
         top = 19 * len(lines) + 8
-        still = Image.new("RGB", (image.width, top + image.height), "#F0F0F0")
+        still = Image.new("RGB", (image.width, top + image.height), "#E8E8E8")
         font = ImageFont.truetype(findfont("DejaVu Sans"), 14, layout_engine=ImageFont.Layout.BASIC)
         ImageDraw.Draw(still).multiline_text((8, 4), "\n".join(lines), colors.INK, font, spacing=6)
         still.paste(image, (0, top))

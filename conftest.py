@@ -1,0 +1,29 @@
+"""Give each notebook that nbval runs a last cell, which drives its explorers in the same kernel."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+from nbformat.v4 import new_code_cell
+from nbval.plugin import IPyNbCell, IPyNbFile
+
+DRIVER = Path(__file__).parent / "tests" / "notebooks" / "drive_explorers.py"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    report = yield
+    if isinstance(collector, IPyNbFile) and report.passed:
+        code = "\n".join(item.cell.source for item in report.result)
+        if count := len(re.findall(r"^@ll\.explore\(", code, re.MULTILINE)):
+            call = f"import runpy; runpy.run_path({str(DRIVER)!r})['drive'](globals(), {count})"
+            last = IPyNbCell.from_parent(
+                collector,
+                name="explorers",
+                cell_num=len(report.result),
+                cell=new_code_cell(call),
+                options=defaultdict(bool, check=False),
+            )
+            report.result.append(last)
+    return report

@@ -1,0 +1,18 @@
+"""The saved form of an explorer's output.
+
+A widget lives only as long as its kernel, so a saved one reopens as "model not found". Every
+explorer's output holds a picture too, which shows once the widget is taken out.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def keep_still_pictures(notebook: Mapping[str, Any]) -> None:
+    """Take the live widget out of every explorer's output, and leave other outputs as they are."""
+    for cell in notebook.get("cells", []):
+        for output in cell.get("outputs", []):
+            if "explorer" in output.get("metadata", {}).get("lecturelib", {}):
+                output["data"].pop(WIDGET_VIEW, None)

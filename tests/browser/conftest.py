@@ -1,0 +1,20 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+sys.path.insert(0, str(Path(__file__).parents[2]))
+
+from tests.browser.lab import find_chromium, open_browser
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Chromium under playwright. Where either is missing the test skips, except in CI."""
+    if not os.environ.get("CI"):
+        pytest.importorskip("playwright", reason="browser tests need the dev extra (playwright)")
+        if not find_chromium():
+            pytest.skip("no Chromium on PATH; set CHROMIUM to its location")
+    with open_browser() as running:
+        yield running

@@ -1,0 +1,109 @@
+"""Start JupyterLab on loopback, and work it through Chromium. The slider benchmark uses it too."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+}
+
+
+def find_chromium():
+    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def open_browser():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def jupyterlab(folder, command=(sys.executable, "-m", "jupyterlab")):
+    """Serve `folder`, with settings of its own; give a function from a notebook to its address."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        home, token = Path(scratch), secrets.token_hex(16)
+        for name, values in SETTINGS.items():
+            path = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
+            path.parent.mkdir(parents=True)
+            path.write_text(json.dumps(values), encoding="utf-8")
+        env = os.environ | {
+            "JUPYTER_TOKEN": token,
+            "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
+            "JUPYTER_DATA_DIR": str(home / "data"),
+            "JUPYTERLAB_SETTINGS_DIR": str(home / "settings"),
+            "JUPYTERLAB_WORKSPACES_DIR": str(home / "workspaces"),
+        }
+        options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--expose-app-in-browser"]
+        options.append("--LabApp.extension_manager=readonly")
+        with (home / "log").open("wb") as log:
+            server = subprocess.Popen(
+                [*command, *options], cwd=folder, env=env, stdout=log, stderr=log
+            )
+        try:
+            port = _port(server, home)
+            yield lambda name: f"http://127.0.0.1:{port}/doc/tree/{name}?reset&token={token}"
+        finally:
+            server.terminate()
+            server.wait(60)
+
+
+def _port(server, home):
+    deadline = time.monotonic() + 180
+    while server.poll() is None and time.monotonic() < deadline:
+        if b"is running at" in (home / "log").read_bytes():
+            info = next(home.glob("runtime/jpserver-*.json"))
+            return json.loads(info.read_text(encoding="utf-8"))["port"]
+        time.sleep(0.2)
+    raise RuntimeError((home / "log").read_text(encoding="utf-8", errors="replace"))
+
+
+def open_notebook(page, address):
+    page.set_default_timeout(180_000)
+    page.goto(address)
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+    )
+    page.wait_for_selector("#jupyterlab-splash", state="detached")
+
+
+def command(page, name):
+    """Run one of JupyterLab's commands, such as notebook:run-all-cells, to its end."""
+    page.evaluate("async name => { await jupyterapp.commands.execute(name) }", name)
+
+
+def press_and_wait(page, slider, key):
+    """Press a key on a slider; return the milliseconds until a new picture has been painted."""
+    slider.focus()
+    slider.evaluate(
+        """handle => {
+            const area = handle.closest('.jp-OutputArea');
+            window.painted = new Promise(done => {
+                let start;
+                window.addEventListener('keydown', () => { start = performance.now() },
+                                        {once: true, capture: true});
+                area.addEventListener('load', () => requestAnimationFrame(
+                    () => done(performance.now() - start)), {once: true, capture: true});
+                setTimeout(() => done(null), 60000);
+            });
+        }"""
+    )
+    page.keyboard.press(key)
+    elapsed = page.evaluate("window.painted")
+    assert elapsed is not None, "the picture did not follow the slider"
+    return elapsed
