@@ -8,42 +8,46 @@ from lecturelib.tables import Table, cell_text
 from lecturelib.validation import Floats, numbers
 
 #: A correct simulation misses its own 95 % interval one time in twenty, so that interval cannot
-#: be the test. It misses by this many half-widths less than one time in a thousand.
+#: be the test. It misses by this many half-widths about one time in a thousand.
 HALF_WIDTHS = 2.0
 
 #: A simulation confirms nothing if its half-width is above this share of the (largest) value.
 WIDEST = 0.1
+
+#: Rounding error, as a share of the largest entry: what an entry that should be 0 may be.
+ROUNDING = 1e-13
 
 
 def agree(what: str, /, *, rtol: float = 1e-9, **routes: Any) -> Table:
     """Show the routes side by side, and raise AssertionError if they disagree.
 
     The first route is the reference, a number or an array. Other numbers must match it to `rtol`,
-    relative to its largest entry. A simulation's estimate must lie within two half-widths of its
+    entry by entry. A simulation's estimate must lie within two half-widths of its
     95 % interval, and that interval must be narrow enough (±10 %) to mean something.
 
-    >>> agree("E N", formula=0.8 / (1 - 0.8), series=sum(n * 0.2 * 0.8**n for n in range(200)))
+    >>> agree("E[N]", formula=0.8 / (1 - 0.8), series=sum(n * 0.2 * 0.8**n for n in range(200)))
     quantity  formula  series  agree
-    E N       4        4       ✓
+    E[N]      4        4       ✓
     """
     if len(routes) < 2:
         raise TypeError("agree needs two or more routes, as in formula=..., simulation=...")
     (first, given), *others = routes.items()
     reference = np.atleast_1d(numbers(first, given, infinite=True))
-    scale = np.abs(reference[np.isfinite(reference)]).max(initial=0)
+    size = np.abs(np.nan_to_num(reference, posinf=0, neginf=0))
+    scale = size.max()
     columns = [[cell_text(x) for x in reference.flat]]
     for name, route in others:
         estimated = hasattr(route, "low")
         value = np.atleast_1d(numbers(name, route.value if estimated else route, infinite=True))
         if value.shape != reference.shape:
             raise ValueError(f"{name} has shape {value.shape}, but {first} has {reference.shape}")
-        allowed: Floats = np.full(value.shape, rtol * scale)
+        allowed: Floats = rtol * size + ROUNDING * (scale or 1)
         shown = [cell_text(x) for x in value.flat]
         if estimated:
             half = np.atleast_1d(np.maximum(route.high - route.value, route.value - route.low))
             shown = [f"{text} ± {_rough(h)}" for text, h in zip(shown, half.flat, strict=True)]
             allowed += HALF_WIDTHS * half
-            if not half.max() <= (WIDEST * scale or np.inf):
+            if not half.max() <= WIDEST * (scale or 1):
                 raise AssertionError(
                     f"{what}: {name} gives {shown[half.argmax()]}, too rough to confirm "
                     f"{columns[0][half.argmax()]}; simulate for longer"
