@@ -1,0 +1,95 @@
+"""Laws on finitely many values."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lecturelib.distributions.base import Law
+from lecturelib.validation import Floats, nonnegative, probabilities, vector
+
+
+class Discrete(Law):
+    """P(X = values[i]) = probs[i]. Values are sorted, repeats merged and impossible ones dropped.
+
+    >>> Discrete([2, 1], [0.75, 0.25])
+    Discrete(values=[1, 2], probs=[0.25, 0.75])
+    >>> Discrete([2, 1], [0.75, 0.25]).cdf(1.5)
+    0.25
+    """
+
+    values: Floats
+    probs: Floats
+
+    def __init__(self, values: ArrayLike, probs: ArrayLike):
+        x, p = vector("values", values), probabilities("probs", probs)
+        if len(x) != len(p):
+            raise ValueError(f"values and probs must be equally long, not {len(x)} and {len(p)}")
+        x, index = np.unique(x[p > 0], return_inverse=True)
+        p = np.bincount(index, p[p > 0]).astype(float)
+        self._set(values=x, probs=p)
+        # Entry i is the chance of the first i values, and of all the others.
+        self._below = np.r_[0, np.minimum(np.cumsum(p[:-1]), 1), 1]
+        self._above = np.r_[1, np.cumsum(p[:0:-1])[::-1], 0]
+
+    def var(self) -> float:
+        """Σ pᵢ (xᵢ − E X)²."""
+        return float(self.probs @ (self.values - self.mean()) ** 2)
+
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest value."""
+        return float(self.values[0]), float(self.values[-1])
+
+    def _atoms(self) -> tuple[Floats, Floats]:
+        return self.values, self.probs
+
+    def _moment(self, k: int) -> float:
+        return float(self.probs @ self.values**k)
+
+    def _limited_moment(self, k: int, u: Floats) -> Floats:
+        passed = np.r_[0, np.cumsum(self.probs * self.values**k)]
+        cut = np.minimum(u, self.values[-1]) ** k * self._sf(u)
+        return passed[np.searchsorted(self.values, u, side="right")] + cut
+
+    def _cdf(self, x: Floats) -> Floats:
+        return self._below[np.searchsorted(self.values, x, side="right")]
+
+    def _sf(self, x: Floats) -> Floats:
+        return self._above[np.searchsorted(self.values, x, side="right")]
+
+    def _pmf(self, x: Floats) -> Floats:
+        index = np.searchsorted(self.values[:-1], x)
+        return self.probs[index] * (self.values[index] == x)
+
+    def _ppf(self, q: Floats) -> Floats:
+        # 0.7 + 0.1 falls a rounding error short of 0.8, and must still count as reaching it.
+        return self.values[np.searchsorted(self._below[1:], q * (1 - 1e-15))]
+
+    def _laplace(self, theta: Any) -> Any:
+        pieces = np.array_split(theta, 1 + theta.size * self.values.size // 10**6)
+        return np.concatenate([np.exp(-np.outer(t, self.values)) @ self.probs for t in pieces])
+
+    def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
+        if len(self.values) == 1:
+            return np.full(size, self.values[0])
+        return self._ppf(rng.random(size))
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"values": self.values, "probs": self.probs}
+
+
+class Deterministic(Discrete):
+    """A constant, with L(θ) = exp(−θ·value).
+
+    >>> Deterministic(2).scv()
+    0.0
+    """
+
+    value: float
+
+    def __init__(self, value: float):
+        self._set(value=nonnegative("value", value))
+        super().__init__([self.value], [1])
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"value": self.value}

@@ -1,0 +1,103 @@
+"""The gamma law and its special cases, Erlang and exponential."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from lecturelib.distributions.base import Law
+from lecturelib.distributions.phase_type import MOST_STAGES, Hypoexponential, PhaseType
+from lecturelib.validation import Floats, positive, whole
+
+
+class Gamma(Law):
+    """The law with transform L(θ) = (μ / (μ + θ))^shape. Give the rate μ or the mean, shape/μ.
+
+    >>> Gamma(0.5, mean=1)
+    Gamma(shape=0.5, rate=0.5)
+    >>> Gamma(0.5, mean=1).scv()
+    2.0
+    """
+
+    shape: float
+    rate: float
+
+    def __init__(self, shape: float, *, rate: float | None = None, mean: float | None = None):
+        shape = positive("shape", shape)
+        if (rate is None) == (mean is None):
+            raise TypeError(f"{type(self).__name__} needs exactly one of rate= and mean=")
+        rate = rate if mean is None else shape / positive("mean", mean)
+        self._set(shape=shape, rate=positive("rate", rate))
+
+    def var(self) -> float:
+        """shape / μ²."""
+        return self.shape / self.rate / self.rate
+
+    def phase_type(self) -> PhaseType | None:
+        """Equal stages in series, if the shape is a whole number up to 1,000; otherwise None."""
+        if self.shape.is_integer() and self.shape <= MOST_STAGES:
+            return Hypoexponential([self.rate] * int(self.shape))
+        return None
+
+    def _moment(self, k: int) -> float:
+        return math.prod((self.shape + i) / self.rate for i in range(k))
+
+    def _limited_moment(self, k: int, u: Floats) -> Floats:
+        below = self._moment(k) * special.gammainc(self.shape + k, self.rate * u)
+        return below + (u * self._sf(u) ** (1 / k)) ** k
+
+    def _pdf(self, x: Floats) -> Floats:
+        y = self.rate * x
+        return self.rate * np.exp(special.xlogy(self.shape - 1, y) - y - math.lgamma(self.shape))
+
+    def _cdf(self, x: Floats) -> Floats:
+        return special.gammainc(self.shape, self.rate * x)
+
+    def _sf(self, x: Floats) -> Floats:
+        return special.gammaincc(self.shape, self.rate * x)
+
+    def _ppf(self, q: Floats) -> Floats:
+        return special.gammaincinv(self.shape, q) / self.rate
+
+    def _laplace(self, theta: Any) -> Any:
+        return (self.rate / (self.rate + theta)) ** self.shape
+
+    def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
+        if self.shape == 1:
+            return rng.exponential(1 / self.rate, size)
+        return rng.gamma(self.shape, 1 / self.rate, size)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"shape": self.shape, "rate": self.rate}
+
+
+class Erlang(Gamma):
+    """The sum of k exponential stages, each of the given rate; or give the mean of the sum.
+
+    >>> Erlang(4, mean=2)
+    Erlang(k=4, rate=2)
+    """
+
+    k: int
+
+    def __init__(self, k: int, *, rate: float | None = None, mean: float | None = None):
+        self._set(k=whole("k", k, least=1))
+        super().__init__(self.k, rate=rate, mean=mean)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"k": self.k, "rate": self.rate}
+
+
+class Exponential(Erlang):
+    """The memoryless law, P(X > x) = exp(−μx). Give the rate μ or the mean 1/μ, by name.
+
+    >>> Exponential(mean=0.5).laplace(2)
+    0.5
+    """
+
+    def __init__(self, *, rate: float | None = None, mean: float | None = None):
+        super().__init__(1, rate=rate, mean=mean)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"rate": self.rate}

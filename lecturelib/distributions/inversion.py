@@ -1,0 +1,95 @@
+"""From a transform back to the function or the probabilities, numerically."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lecturelib.validation import Floats, numbers, whole
+
+DAMPING = 24.0  # A: aliasing errs by exp(−A), and rounding errors grow by exp(A/2)
+AVERAGED = 14  # Euler's average is over this many partial sums and one more
+BINOMIAL = np.array([math.comb(AVERAGED, j) for j in range(AVERAGED + 1)]) / 2**AVERAGED
+MOST_COEFFICIENTS = 10**6
+
+
+def invert_laplace(transform: Callable[[Any], Any], t: ArrayLike, terms: int | None = None) -> Any:
+    """The function f at times t > 0, from its transform ∫ exp(−θx) f(x) dx, by Euler's method.
+
+        f(t) ≈ exp(A/2)/t · Σₖ (−1)ᵏ Re transform((A + 2πik) / 2t),   the term k = 0 halved.
+
+    `transform` must take an array of complex θ. A law's `laplace` gives its density, and
+    (1 − laplace(θ))/θ its tail. The error is below 1e-9 for a smooth f of size 1, but far larger
+    near a kink or a jump. The series gets 40 terms, then 120 and 360 at the times where it has
+    not settled, unless `terms` fixes their number.
+
+    >>> round(invert_laplace(lambda theta: 1 / (1 + theta), 1.0), 9)  # exp(−1)
+    0.367879441
+    """
+    times = numbers("t", t)
+    if (times <= 0).any():
+        raise ValueError(f"t must be positive, not {times.min():g}")
+    counts = (40, 120, 360) if terms is None else (whole("terms", terms, least=20, most=10_000),)
+    result, todo = np.empty(times.size), np.arange(times.size)
+    for count in counts:
+        if not todo.size:
+            break
+        settled = np.empty(todo.size, bool)
+        for piece in np.array_split(np.arange(todo.size), 1 + todo.size * count // 10**6):
+            result[todo[piece]], settled[piece] = _euler(transform, times.flat[todo[piece]], count)
+        todo = todo[~settled]
+    return result.reshape(times.shape) if times.ndim else result.item()
+
+
+def _euler(transform: Callable[[Any], Any], t: Floats, count: int) -> tuple[Floats, Any]:
+    """The averaged series, and whether it agrees with those that stop a little earlier."""
+    k, t = np.arange(count), t[:, None]
+    values = _call("transform", transform, (DAMPING + 2j * np.pi * k) / (2 * t))
+    series = math.exp(DAMPING / 2) / t * (-1.0) ** k * values.real
+    series[:, 0] /= 2
+    sums = np.cumsum(series, axis=1)
+    last, *earlier = (sums[:, n - AVERAGED - 1 : n] @ BINOMIAL for n in count - np.arange(3))
+    change = np.abs(last - np.array(earlier)).max(axis=0)
+    return last, change <= 1e-11 * np.abs(last) + 3e-15 * np.abs(series).max(axis=1)
+
+
+def invert_pgf(pgf: Callable[[Any], Any], n: ArrayLike) -> Any:
+    """P(X = n) from the generating function G(z) = E zˣ, to about 1e-13.
+
+        P(X = n) ≈ 1/(M rⁿ) · Σⱼ G(r ωʲ) ω⁻ʲⁿ,   ω = exp(2πi/M),
+
+    which is a Fourier transform of M values on a circle of radius r < 1. `pgf` must take an
+    array of complex z; it is never asked for z = 1, where queueing formulas read 0/0.
+
+    >>> invert_pgf(lambda z: (0.5 + 0.5 * z) ** 2, [0, 1, 2, 3]).round(12)
+    array([0.25, 0.5 , 0.25, 0.  ])
+    """
+    wanted = numbers("n", n)
+    if (bad := (wanted < 0) | (wanted > MOST_COEFFICIENTS) | (wanted % 1 != 0)).any():
+        raise ValueError(
+            f"n must be a whole number from 0 to {MOST_COEFFICIENTS:,}, not {wanted[bad][0]:.10g}"
+        )
+    points = 2 ** math.ceil(math.log2(8 * (wanted.max(initial=7) + 1)))
+    radius = 1e-14 ** (1 / points)
+    circle = radius * np.exp(-2j * np.pi * np.arange(points // 2 + 1) / points)
+    result = np.fft.irfft(_call("pgf", pgf, circle))[wanted.astype(int)] / radius**wanted
+    if (bad := (result < -1e-6) | (result > 1 + 1e-6)).any():
+        raise ValueError(f"pgf does not generate probabilities: one would be {result[bad][0]:g}")
+    result = np.clip(result, 0, 1)
+    return result if wanted.ndim else result.item()
+
+
+def _call(name: str, function: Callable[[Any], Any], points: Any) -> Any:
+    if not callable(function):
+        raise TypeError(f"{name} must be a function, not {function!r}")
+    try:
+        values = np.broadcast_to(function(points), points.shape)
+    except TypeError as error:
+        raise TypeError(
+            f"{name} must take an array of complex numbers (use np.exp, not math.exp): {error}"
+        ) from error
+    if (bad := ~np.isfinite(values)).any():
+        raise ValueError(f"{name} must be finite, but at {points[bad][0]:g} is {values[bad][0]}")
+    return values

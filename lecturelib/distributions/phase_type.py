@@ -1,0 +1,237 @@
+"""Laws built from exponential stages."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lecturelib.distributions.base import Law
+from lecturelib.validation import SUM_TOLERANCE, Floats, numbers, probabilities, vector
+
+MOST_STAGES = 1000
+
+
+class PhaseType(Law):
+    """The time to leave a network of exponential stages: P(X > x) = α exp(Tx) 1.
+
+    `initial` is α, the law of the first stage. `generator` is T: T[i, j] is the rate from stage
+    i to stage j, and −T[i, i] the total rate out of i. What a row lacks of summing to 0 is the
+    rate of leaving altogether, kept in `exit_rates`.
+
+    >>> PhaseType([1, 0], [[-2, 1], [0, -4]]).mean()
+    0.625
+    """
+
+    initial: Floats
+    generator: Floats
+    exit_rates: Floats
+
+    def __init__(self, initial: ArrayLike, generator: ArrayLike):
+        alpha, T = probabilities("initial", initial), numbers("generator", generator)
+        n = _stages("initial", alpha)
+        if T.shape != (n, n):
+            raise ValueError(f"generator must be {n} by {n} to match initial, not {T.shape}")
+        moves, rates = T - np.diag(np.diag(T)), -np.diag(T)
+        exits = rates - moves.sum(axis=1)
+        _refuse((moves < 0).any(axis=1), "has a negative rate to another stage")
+        _refuse(exits < -SUM_TOLERANCE * rates, "has a row that sums to more than 0")
+        exits[exits < 1e-15 * rates] = 0
+        leaves = exits > 0
+        while (more := ~leaves & (moves @ leaves > 0)).any():
+            leaves |= more
+        _refuse(~leaves, "has no path to the exit")
+        self._set(initial=alpha, generator=moves - np.diag(moves.sum(axis=1) + exits))
+        self._set(exit_rates=exits)
+
+    def phase_type(self) -> "PhaseType":
+        """This law itself."""
+        return self
+
+    def _moment(self, k: int) -> float:
+        """E Xᵏ = k! α (−T)⁻ᵏ 1."""
+        column = np.ones_like(self.initial)
+        for j in range(1, k + 1):
+            column = j * np.linalg.solve(-self.generator, column)
+            if not np.isfinite(column).all():
+                return math.inf
+        return float(self.initial @ column)
+
+    def _sf(self, x: Floats) -> Floats:
+        state = self._state(x)
+        return np.where(state[:, -1] < 0.5, 1 - state[:, -1], state[:, :-1].sum(axis=1))
+
+    def _cdf(self, x: Floats) -> Floats:
+        state = self._state(x)
+        return np.where(state[:, -1] < 0.5, state[:, -1], 1 - state[:, :-1].sum(axis=1))
+
+    def _pdf(self, x: Floats) -> Floats:
+        return self._state(x)[:, :-1] @ self.exit_rates
+
+    def _state(self, x: Floats) -> Floats:
+        """For each x, the chance of being in each stage and, last, of having left.
+
+        Time is counted in ticks of the fastest stage. The fraction of a tick is a Poisson
+        mixture of jumps, and whole ticks are taken 1, 2, 4, … at a time. No two rates are ever
+        subtracted, so equal and nearly equal rates are no special case.
+        """
+        fastest, after_jumps, steps = self._uniformised
+        fraction, ticks = np.modf(np.minimum(x, 1e300 / max(fastest, 1)) * fastest)
+        poisson = np.cumprod(fraction[:, None] / np.arange(1, len(after_jumps)), axis=1)
+        state = np.exp(-fraction)[:, None] * (after_jumps[0] + poisson @ after_jumps[1:])
+        for step in steps:
+            if not ticks.any():
+                break
+            ticks, odd = np.divmod(ticks, 2)
+            state = np.where(odd[:, None], state @ step, state)
+        state[ticks > 0] = steps[-1][-1]
+        return state
+
+    @cached_property
+    def _uniformised(self) -> tuple[float, Floats, list[Floats]]:
+        """The top rate, the state after 0, 1, 2, … jumps, and the moves in 1, 2, 4, … ticks."""
+        n, fastest = len(self.initial), -self.generator.min()
+        P = np.eye(n + 1)
+        P[:n] += np.column_stack([self.generator, self.exit_rates]) / fastest
+        after_jumps = [np.append(self.initial, 0)]
+        for _ in range(n + 20):
+            after_jumps.append(after_jumps[-1] @ P)
+        step = np.eye(n + 1)
+        for j in range(min(n + 20, 60), 0, -1):
+            step = np.eye(n + 1) + P @ step / j
+        step, steps = step / math.e, []
+        while len(steps) < 1000:
+            # A chance of staying that is near 1 is known better as 1 − (the chance of moving).
+            moving = (step - np.diag(np.diag(step))).sum(axis=1)
+            np.fill_diagonal(step, np.where(moving < 0.5, 1 - moving, np.diag(step)))
+            steps.append(step)
+            if not step[:n, :n].any():
+                break
+            step = step @ step
+        return fastest, np.array(after_jumps), steps
+
+    def _laplace(self, theta: Any) -> Any:
+        """L(θ) = α (θI − T)⁻¹ t, by back substitution once T is made triangular."""
+        from scipy.linalg import schur
+
+        T, basis = schur(self.generator, output="complex")
+        exits = basis.conj().T @ self.exit_rates
+        solution = np.zeros((len(T), theta.size), complex)
+        for i in reversed(range(len(T))):
+            solution[i] = (exits[i] + T[i, i + 1 :] @ solution[i + 1 :]) / (theta - T[i, i])
+        return self.initial @ basis @ solution
+
+    def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
+        """Walk all the draws through the stages together."""
+        n, rates = len(self.initial), -np.diag(self.generator)
+        onward = np.cumsum(self.generator + np.diag(rates), axis=1) / rates[:, None]
+        total, walking = np.zeros(size), np.arange(size)
+        stage = rng.choice(n, size, p=self.initial)
+        while walking.size:
+            total[walking] += rng.standard_exponential(walking.size) / rates[stage]
+            coin = rng.random(walking.size)
+            stage = np.sum([coin >= column[stage] for column in onward.T], axis=0)
+            walking, stage = walking[stage < n], stage[stage < n]
+        return total
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"initial": self.initial, "generator": self.generator}
+
+
+class Hyperexponential(PhaseType):
+    """Stages in parallel: with probability pᵢ, exponential of rate μᵢ. L(θ) = Σ pᵢ μᵢ/(μᵢ + θ).
+
+    >>> Hyperexponential([0.5, 0.5], rates=[1, 4]).mean()
+    0.625
+    """
+
+    probs: Floats
+    rates: Floats
+
+    def __init__(self, probs: ArrayLike, rates: ArrayLike):
+        p, mu = probabilities("probs", probs), vector("rates", rates, zero=False)
+        if len(p) != _stages("rates", mu):
+            raise ValueError(f"probs and rates must be equally long, not {len(p)} and {len(mu)}")
+        super().__init__(p, np.diag(-mu))
+        self._set(probs=p, rates=mu)
+
+    def _state(self, x: Floats) -> Floats:
+        exponent = -np.outer(x, self.rates)
+        return np.column_stack([np.exp(exponent) * self.probs, -np.expm1(exponent) @ self.probs])
+
+    def _laplace(self, theta: Any) -> Any:
+        return sum(p * mu / (mu + theta) for p, mu in zip(self.probs, self.rates, strict=True))
+
+    def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
+        return rng.standard_exponential(size) / rng.choice(self.rates, size, p=self.probs)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"probs": self.probs, "rates": self.rates}
+
+
+class Coxian(PhaseType):
+    """Stages in series with early exits: after stage i, go on with chance `continue_probs[i]`.
+
+    The last stage always ends the time, so there is one probability fewer than rates.
+
+    >>> Coxian([2, 4], continue_probs=[0.5]).mean()
+    0.625
+    """
+
+    rates: Floats
+    continue_probs: Floats
+
+    def __init__(self, rates: ArrayLike, continue_probs: ArrayLike):
+        mu, b = vector("rates", rates, zero=False), numbers("continue_probs", continue_probs)
+        n = _stages("rates", mu)
+        if b.shape != (n - 1,):
+            raise ValueError(f"continue_probs must list {n - 1} (one fewer than rates), not {b}")
+        if ((b < 0) | (b > 1)).any():
+            raise ValueError(f"continue_probs must be probabilities from 0 to 1, not {b}")
+        super().__init__(np.eye(n)[0], np.diag(-mu) + np.diag(mu[:-1] * b, 1))
+        self._set(rates=mu, continue_probs=b)
+
+    def _laplace(self, theta: Any) -> Any:
+        rest = 1.0
+        for mu, b in zip(self.rates[::-1], [0, *self.continue_probs[::-1]], strict=True):
+            rest = mu / (mu + theta) * (1 - b + b * rest)
+        return rest
+
+    def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
+        total = rng.exponential(1 / self.rates[0], size)
+        going = np.ones(size, bool)
+        for mu, b in zip(self.rates[1:], self.continue_probs, strict=True):
+            if b < 1:
+                going &= rng.random(size) < b
+            total += going * rng.exponential(1 / mu, size)
+        return total
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"rates": self.rates, "continue_probs": self.continue_probs}
+
+
+class Hypoexponential(Coxian):
+    """Stages in series: a sum of exponentials, with L(θ) = Π μᵢ/(μᵢ + θ). Rates may be equal.
+
+    >>> Hypoexponential([1, 2, 2]).mean()
+    2.0
+    """
+
+    def __init__(self, rates: ArrayLike):
+        super().__init__(rates, np.ones(len(vector("rates", rates, zero=False)) - 1))
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"rates": self.rates}
+
+
+def _stages(name: str, values: Floats) -> int:
+    if len(values) > MOST_STAGES:
+        raise ValueError(f"{name} must have at most {MOST_STAGES:,} stages, not {len(values):,}")
+    return len(values)
+
+
+def _refuse(bad: Any, fault: str) -> None:
+    if bad.any():
+        i = int(np.argmax(bad))
+        raise ValueError(f"generator: stage {i + 1} (index {i}) {fault}")
