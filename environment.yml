@@ -1,0 +1,16 @@
+# In this folder: conda env create, conda activate queueing-course, jupyter lab
+name: queueing-course
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - jupyterlab>=4.2
+  - ipywidgets>=8.1.3
+  - matplotlib>=3.9
+  - numpy>=2.0
+  - scipy>=1.13
+  - pytest>=8.2
+  - nbval>=0.11
+  - pip
+  - pip:
+      - --editable .
