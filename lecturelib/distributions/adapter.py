@@ -144,9 +144,13 @@ class _ScipyDiscrete(_Scipy):
         return self._frozen.dist.pmf(self._frozen.dist.support(**unshifted)[0] + n, **unshifted)
 
     def _laplace(self, theta: Any) -> Any:
-        if (theta.real < 0).any():
-            raise ValueError(f"theta must have a real part of 0 or more for {self!r}")
-        return np.exp(-theta * self.support()[0]) * lattice_laplace(self._pmf_above_low, theta)
+        shift = np.exp(-self._convergent(theta) * self.support()[0])
+        return shift * lattice_laplace(self._pmf_above_low, theta)
+
+    def _tail_laplace(self, theta: Any) -> Any:
+        if atoms := self._atoms():
+            return Discrete(*atoms)._tail_laplace(self._convergent(theta))
+        return (1 - self._laplace(theta)) / theta
 
     def _atoms(self) -> tuple[Floats, Floats] | None:
         """All but 1e-16 of the law, if 65,536 values hold that much."""
@@ -155,7 +159,7 @@ class _ScipyDiscrete(_Scipy):
             rest = np.cumsum(probs[::-1])[::-1]
             if rest[0] > 1 - 1e-9 and rest[-count // 8] < 1e-17:
                 kept = np.flatnonzero((probs > 0) & (rest > 1e-16))
-                return self.support()[0] + kept, probs[kept] / probs[kept].sum()
+                return self.support()[0] + kept.astype(float), probs[kept] / probs[kept].sum()
         return None
 
     def _limited_moment(self, k: int, u: Floats) -> Floats:

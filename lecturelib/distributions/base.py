@@ -166,11 +166,17 @@ class Law:
 
     def _laplace(self, theta: Any) -> Any:
         """L(θ) = 1 − θ ∫ exp(−θx) P(X > x) dx; for an integer X, Σ P(X = n) exp(−θn)."""
-        if (theta.real < 0).any():
-            raise ValueError(f"theta must have a real part of 0 or more for {self!r}")
         if self._integer:
-            return lattice_laplace(self.pmf, theta)
-        return 1 - theta * self._tail.laplace(theta)
+            return lattice_laplace(self.pmf, self._convergent(theta))
+        return 1 - theta * self._tail_laplace(theta)
+
+    def _tail_laplace(self, theta: Any) -> Any:
+        """(1 − L(θ))/θ for θ ≠ 0, the transform of the tail, without that subtraction."""
+        return self._tail.laplace(self._convergent(theta))
+
+    def _decay_rate(self) -> float:
+        """A rate r such that `laplace` is known, and is E exp(−θX), for Re θ > −r."""
+        return math.inf if self.support()[1] < math.inf else 0.0
 
     def _limited_moment(self, k: int, u: Floats) -> Floats:
         return self._tail.moment(k, u)
@@ -184,6 +190,11 @@ class Law:
     @cached_property
     def _tail(self) -> TailIntegrals:
         return TailIntegrals(self.sf, *self.support(), self.ppf(1 - self.sf(0.0) / 2))
+
+    def _convergent(self, theta: Any) -> Any:
+        if (theta.real < 0).any() and self.support()[1] == math.inf:
+            raise ValueError(f"theta must have a real part of 0 or more for {self!r}")
+        return theta
 
     def _floor(self, x: Floats) -> Floats:
         return np.floor(x) if self._integer else x

@@ -66,8 +66,15 @@ class Discrete(Law):
         return self.values[np.searchsorted(self._below[1:], q * (1 - 1e-15))]
 
     def _laplace(self, theta: Any) -> Any:
+        return self._average(np.exp, theta)
+
+    def _tail_laplace(self, theta: Any) -> Any:
+        return -self._average(np.expm1, theta) / theta
+
+    def _average(self, f: np.ufunc, theta: Any) -> Any:
+        """E f(−θX), a million terms at a time."""
         pieces = np.array_split(theta, 1 + theta.size * self.values.size // 10**6)
-        return np.concatenate([np.exp(-np.outer(t, self.values)) @ self.probs for t in pieces])
+        return np.concatenate([f(-np.outer(t, self.values)) @ self.probs for t in pieces])
 
     def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
         if len(self.values) == 1:

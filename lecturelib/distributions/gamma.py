@@ -51,17 +51,23 @@ class Gamma(Law):
         y = self.rate * x
         return self.rate * np.exp(special.xlogy(self.shape - 1, y) - y - math.lgamma(self.shape))
 
-    def _cdf(self, x: Floats) -> Floats:
+    def _cdf(self, x: Floats) -> Any:
         return special.gammainc(self.shape, self.rate * x)
 
-    def _sf(self, x: Floats) -> Floats:
+    def _sf(self, x: Floats) -> Any:
         return special.gammaincc(self.shape, self.rate * x)
 
-    def _ppf(self, q: Floats) -> Floats:
+    def _ppf(self, q: Floats) -> Any:
         return special.gammaincinv(self.shape, q) / self.rate
 
     def _laplace(self, theta: Any) -> Any:
         return (self.rate / (self.rate + theta)) ** self.shape
+
+    def _tail_laplace(self, theta: Any) -> Any:
+        return -special.expm1(-self.shape * special.log1p(theta / self.rate)) / theta
+
+    def _decay_rate(self) -> float:
+        return self.rate
 
     def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
         if self.shape == 1:

@@ -100,7 +100,8 @@ class PhaseType(Law):
         step = np.eye(n + 1)
         for j in range(min(n + 20, 60), 0, -1):
             step = np.eye(n + 1) + P @ step / j
-        step, steps = step / math.e, []
+        step /= math.e
+        steps: list[Floats] = []
         while len(steps) < 1000:
             # A chance of staying that is near 1 is known better as 1 − (the chance of moving).
             moving = (step - np.diag(np.diag(step))).sum(axis=1)
@@ -112,15 +113,26 @@ class PhaseType(Law):
         return fastest, np.array(after_jumps), steps
 
     def _laplace(self, theta: Any) -> Any:
-        """L(θ) = α (θI − T)⁻¹ t, by back substitution once T is made triangular."""
+        """L(θ) = α (θI − T)⁻¹ t, with t the exit rates."""
+        return self._resolvent(theta, self.exit_rates)
+
+    def _tail_laplace(self, theta: Any) -> Any:
+        return self._resolvent(theta, np.ones_like(self.initial))
+
+    def _decay_rate(self) -> float:
+        return float(-np.linalg.eigvals(self.generator).real.max())
+
+    def _resolvent(self, theta: Any, column: Floats) -> Any:
+        """α (θI − T)⁻¹ column, by back substitution once T is made triangular."""
         from scipy.linalg import schur
 
         T, basis = schur(self.generator, output="complex")
-        exits = basis.conj().T @ self.exit_rates
+        right = basis.conj().T @ column
         solution = np.zeros((len(T), theta.size), complex)
         for i in reversed(range(len(T))):
-            solution[i] = (exits[i] + T[i, i + 1 :] @ solution[i + 1 :]) / (theta - T[i, i])
-        return self.initial @ basis @ solution
+            solution[i] = (right[i] + T[i, i + 1 :] @ solution[i + 1 :]) / (theta - T[i, i])
+        result = self.initial @ basis @ solution
+        return result if np.iscomplexobj(theta) else result.real
 
     def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
         """Walk all the draws through the stages together."""

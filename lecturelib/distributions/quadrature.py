@@ -84,13 +84,13 @@ class TailIntegrals:
         return before[panel] + integral(edges[panel], u)
 
     def laplace(self, theta: Any) -> Any:
-        """∫₀^∞ exp(−θx) P(X > x) dx, for Re θ ≥ 0."""
+        """∫₀^∞ exp(−θx) P(X > x) dx, for Re θ ≥ 0 or a bounded X."""
         if theta.size > 1000:  # in pieces that fit the processor's cache
             pieces = np.array_split(theta, theta.size // 500)
             return np.concatenate([self.laplace(piece) for piece in pieces])
         # One Taylor series covers |θ|x ≤ 2, and nothing is left beyond Re θx = 40.
-        first = np.searchsorted(self.edges, 2 / np.abs(theta), side="right") - 1
-        last = np.searchsorted(self.edges[:-1], 40 / np.abs(theta.real))
+        first = np.searchsorted(self.edges, 2 / np.maximum(abs(theta), 1e-300), side="right") - 1
+        last = np.searchsorted(self.edges[:-1], 40 / np.maximum(theta.real, 1e-300))
         total = _horner(self.head, first, theta * self.edges[first])
 
         count = np.maximum(last - first, 0)
@@ -114,8 +114,9 @@ def lattice_laplace(pmf: Callable[[Floats], Floats], theta: Any) -> Any:
     while True:
         probs = pmf(np.arange(side**2, dtype=float))
         rest = max(1 - probs.sum(), 0)
-        died_out = rest < 1e-9 and probs[side**2 // 2 :].sum() < 1e-16  # the rest is rounding
-        if died_out or rest * np.exp(-slowest * side**2) < 1e-14:
+        last = probs[side**2 // 2 :].sum()
+        died_out = rest < 1e-9 and (last < 1e-16 if slowest >= 0 else last == 0)
+        if died_out or (slowest >= 0 and rest * np.exp(-slowest * side**2) < 1e-14):
             break
         if side**2 >= MOST_TERMS:
             raise ValueError(
