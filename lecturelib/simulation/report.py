@@ -1,0 +1,59 @@
+"""What every kind of run shares: its counts, and how it shows in a notebook."""
+
+from typing import Any, NamedTuple
+
+from lecturelib.queues.model import MEASURES
+from lecturelib.simulation.estimates import Estimate
+from lecturelib.tables import Table
+
+
+class Counts(NamedTuple):
+    """Customers up to the horizon: arrivals = departures + lost + present."""
+
+    arrivals: int
+    departures: int
+    lost: int
+    present: int
+
+
+class Report:
+    """A run, shown as a table of the estimates that exist."""
+
+    horizon: float
+    _part = "station"
+
+    @property
+    def counts(self) -> Counts:
+        raise NotImplementedError
+
+    def _measures(self) -> list[str]:
+        return list(MEASURES)
+
+    def _labelled(self, name: str) -> list[tuple[str, Estimate]]:
+        """One row for a single estimate, and one for each station or class of an array."""
+        found: Any = getattr(self, name)
+        if isinstance(found.value, float):
+            return [(name, found)]
+        return [(f"{name}, {self._part} {i + 1}", part) for i, part in enumerate(found)]
+
+    def _title(self) -> str:
+        c = self.counts
+        return (
+            f"Up to time {self.horizon:.6g}: {c.arrivals:,} arrivals = {c.departures:,} departures "
+            f"+ {c.lost:,} lost + {c.present:,} still present"
+        )
+
+    def _table(self) -> Table:
+        rows, note = [], ""
+        for name in self._measures():
+            try:
+                rows += [[label, e.value, e.low, e.high] for label, e in self._labelled(name)]
+            except ValueError as error:
+                note = f"Left out: {error}."
+        return Table(["measure", "estimate", "95 % from", "to"], rows, self._title(), note)
+
+    def __repr__(self) -> str:
+        return repr(self._table())
+
+    def _repr_html_(self) -> str:
+        return self._table()._repr_html_()
