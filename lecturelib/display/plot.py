@@ -20,7 +20,7 @@ def simulated(
     x = np.atleast_1d(x)
     if x.shape != value.shape:
         raise ValueError(f"x has {x.size} entries, but there are {value.size} estimates")
-    style = {"color": colors.SIMULATION, "marker": "o", "markersize": 4.5, "zorder": 3} | style
+    style = {"color": colors.SIMULATION, "marker": "o", "markersize": 4.5, "zorder": 3, **style}
     gap = np.full(x.size, np.nan)  # one broken line draws much faster than a line per bar
     ends = np.column_stack([low, high, gap]).ravel()
     ax.plot(np.repeat(x, 3), ends, color=style["color"], linewidth=1.2, zorder=style["zorder"])
@@ -48,7 +48,7 @@ def bars(
 
 def guide(ax: Axes, *, x: float | None = None, y: float | None = None, **style: Any) -> None:
     """A dashed reference line: upright at `x`, level at `y`, or both."""
-    style = {"color": colors.GUIDE, "linestyle": "--", "linewidth": 1.2} | style
+    style = {"color": colors.GUIDE, "linestyle": "--", "linewidth": 1.2, **style}
     if x is not None:
         ax.axvline(x, **style)
     if y is not None:
