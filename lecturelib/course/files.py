@@ -1,0 +1,19 @@
+"""Writing a file so that it is never seen half written."""
+
+import os
+import secrets
+from pathlib import Path
+
+
+def write_atomically(path: Path, text: str, *, private: bool = False) -> None:
+    """Replace a file by UTF-8 text in one step. Only its owner can read a `private` file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with open(draft, "xb", opener=lambda p, f: os.open(p, f, 0o600 if private else 0o666)) as f:
+            f.write(text.encode("utf-8", "replace"))
+            f.flush()
+            os.fsync(f.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

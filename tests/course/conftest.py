@@ -1,0 +1,70 @@
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from lecturelib.course.sheets.building import build
+from lecturelib.course.sheets.posing import execute
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="session")
+def write_example():
+    """Writes the sheet of docs/writing-a-sheet.md to a path, after any (old, new) edits."""
+    guide = (ROOT / "docs" / "writing-a-sheet.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"^```(markdown|python)\n(.*?)\n```$", guide, re.M | re.S)
+
+    def write(path, *edits):
+        cells = [(new_code_cell if k == "python" else new_markdown_cell)(t) for k, t in blocks]
+        for old, new in edits:
+            assert any(old in cell.source for cell in cells), old
+            for cell in cells:
+                cell.source = cell.source.replace(old, new)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(nbformat.writes(new_notebook(cells=cells)), encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def example(write_example, tmp_path_factory):
+    """The built source of that sheet; its practice sheet is in ../exercises."""
+    folder = tmp_path_factory.mktemp("example")
+    path = write_example(folder / "solutions" / "tea_room.ipynb")
+    build(path, folder / "exercises" / path.name)
+    return path
+
+
+@pytest.fixture(scope="session")
+def run_cells():
+    """Runs a notebook's code in this process; gives its variables and its checks' reports."""
+
+    def run(notebook):
+        namespace, reports = {}, []
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                execute(cell.source, namespace)
+                if (last := cell.source.splitlines()[-1]).startswith("sheet."):
+                    reports.append(eval(last, namespace))
+        return namespace, reports
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def filled_in():
+    """Types a source's model answers into a student's copy of it."""
+
+    def fill(notebook, source):
+        answers = {c.id: c.source for c in nbformat.read(source, 4).cells if "-answer" in c.id}
+        for cell in notebook.cells:
+            if cell.id in answers:
+                model = re.sub(r" *### (BEGIN|END) SOLUTION\n?", "", answers[cell.id])
+                cell.source = cell.source.splitlines()[0] + "\n" + model.rstrip()
+        return notebook
+
+    return fill
