@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from lecturelib.display.plot import _stacked
 from lecturelib.tables import Table, cell_text
 from lecturelib.validation import Floats, numbers
 
@@ -37,14 +38,13 @@ def agree(what: str, /, *, rtol: float = 1e-9, **routes: Any) -> Table:
     scale = size.max()
     columns = [[cell_text(x) for x in reference.flat]]
     for name, route in others:
-        estimated = hasattr(route, "low")
-        value = np.atleast_1d(numbers(name, route.value if estimated else route, infinite=True))
+        given, half = _parts(route)
+        value = np.atleast_1d(numbers(name, given, infinite=True))
         if value.shape != reference.shape:
             raise ValueError(f"{name} has shape {value.shape}, but {first} has {reference.shape}")
         allowed: Floats = rtol * size + ROUNDING * (scale or 1)
         shown = [cell_text(x) for x in value.flat]
-        if estimated:
-            half = np.atleast_1d(np.maximum(route.high - route.value, route.value - route.low))
+        if half is not None:
             shown = [f"{text} ± {_rough(h)}" for text, h in zip(shown, half.flat, strict=True)]
             allowed += HALF_WIDTHS * half
             if not half.max() <= WIDEST * (scale or 1):
@@ -53,13 +53,22 @@ def agree(what: str, /, *, rtol: float = 1e-9, **routes: Any) -> Table:
                     f"{columns[0][half.argmax()]}; simulate for longer"
                 )
         for i in np.flatnonzero(~np.isclose(value, reference, rtol=0, atol=allowed)):
-            found = shown[i] if estimated else f"{value.flat[i]:.12g}"
+            found = f"{value.flat[i]:.12g}" if half is None else shown[i]
             place = f", entry {i}" if value.size > 1 else ""
             raise AssertionError(
                 f"{what}{place}: {first} gives {reference.flat[i]:.12g}, but {name} gives {found}"
             )
         columns.append(shown)
     return _table(what, list(routes), columns)
+
+
+def _parts(route: Any) -> tuple[Any, Floats | None]:
+    """A route's values, and their half-widths if it is an estimate or a list of estimates."""
+    each = route if isinstance(route, list | tuple) else [route]
+    if not each or not all(hasattr(entry, "low") for entry in each):
+        return route, None
+    value, low, high = _stacked(each)
+    return value, np.maximum(high - value, value - low)
 
 
 def _rough(half_width: float) -> str:

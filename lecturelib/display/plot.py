@@ -1,6 +1,7 @@
 """Marks that recur in the course's figures: ``ll.plot``. Each draws on the axes it is given."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,7 @@ def simulated(
     ax: Axes, x: ArrayLike, estimates: Any, *, label: str | None = "simulation", **style: Any
 ) -> None:
     """Points with 95 % error bars, from one estimate that holds arrays or a list of estimates."""
-    each = estimates if isinstance(estimates, list | tuple) else [estimates]
-    value, low, high = (np.hstack([getattr(e, k) for e in each]) for k in ("value", "low", "high"))
+    value, low, high = _stacked(estimates if isinstance(estimates, list | tuple) else [estimates])
     x = np.atleast_1d(x)
     if x.shape != value.shape:
         raise ValueError(f"x has {x.size} entries, but there are {value.size} estimates")
@@ -62,3 +62,8 @@ def overload(ax: Axes, message: str = "Overload: the queue grows without bound")
     text = textwrap.fill(message, letters)
     place: dict[str, Any] = {"ha": "center", "va": "center", "transform": ax.transAxes}
     ax.text(0.5, 0.5, text, bbox=box, zorder=10, parse_math=False, **place)
+
+
+def _stacked(estimates: Sequence[Any]) -> list[Any]:
+    """The values, the lower ends and the upper ends of several estimates, each as one array."""
+    return [np.hstack([getattr(e, part) for e in estimates]) for part in ("value", "low", "high")]
