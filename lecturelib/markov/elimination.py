@@ -20,9 +20,9 @@ def _eliminate(rates: Floats, keep: int) -> Floats:
 
     def sweep(r: Floats, plus: np.ufunc, times: np.ufunc, over: np.ufunc, zero: float) -> Floats:
         for k in range(len(r) - 1, keep - 1, -1):
-            i, j = np.flatnonzero(r[:k, k] != zero), np.flatnonzero(r[k, :k] != zero)
-            if i.size:
-                i, j = np.s_[i[0] : i[-1] + 1], np.s_[j[0] : j[-1] + 1]  # type: ignore[assignment]
+            into, out = np.flatnonzero(r[:k, k] != zero), np.flatnonzero(r[k, :k] != zero)
+            if into.size:
+                i, j = slice(into[0], into[-1] + 1), slice(out[0], out[-1] + 1)
                 via_k = times.outer(r[i, k], over(r[k, j], plus.reduce(r[k, j])))
                 r[i, j] = plus(r[i, j], via_k)
         return r

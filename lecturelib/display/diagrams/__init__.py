@@ -1,0 +1,5 @@
+"""Diagrams drawn from the model object itself."""
+
+from lecturelib.display.diagrams.drawing import draw
+
+__all__ = ["draw"]
