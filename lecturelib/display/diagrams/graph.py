@@ -76,6 +76,8 @@ class Graph:
             return float(_outside(points, places[near], halves[near]).min(initial=np.inf))
 
         enough = 2 if self.dense else 8
+        if not self.dense and clearance(0) < 0:  # over a node, and over its neighbours' labels
+            bends = [side * (0.42 * length + 10) for side in (1, -1)] + bends
         bend = next((bend for bend in bends if clearance(bend) > enough), None)
         bend = max(bends, key=clearance) if bend is None else bend
         points = curve(a, (a + b) / 2 + bend * left, b)

@@ -40,11 +40,11 @@ def _rates(model: Any) -> tuple[Rate, Rate, float, float]:
     def birth(n: int) -> tuple[float, str]:
         if sources == math.inf:
             return model.arrival_rate, "λ"
-        return (sources - n) * model.request_rate, _times(sources - n, "λ")
+        return (sources - n) * model.request_rate, _times(sources - n, "γ")
 
     def death(n: int) -> tuple[float, str]:
         busy, impatient = min(n, s), max(n - s, 0) if patience else 0
-        terms = filter(None, [_times(busy, "μ"), _times(impatient, "γ")])
+        terms = filter(None, [_times(busy, "μ"), _times(impatient, "η")])
         return busy * model.service_rate + impatient * patience, "+".join(terms)
 
     return birth, death, min(sources, s + getattr(model, "waiting_room", math.inf)), s
@@ -86,7 +86,7 @@ def ladder(
     graph = Graph(names, arrows, fills([n if n == m else DOTS for n, m in spans], highlight, None))
     ups, downs = (", ".join(w for (i, j), w in arrows.items() if j - i == d) for d in (1, -1))
     alt = f"Birth–death ladder on the states {', '.join(names)}. Rates up: {ups or 'none'}. "
-    places = np.column_stack([np.arange(len(names)), np.zeros(len(names))])
+    places = np.outer(np.arange(len(names)), (1.0, 0.0))
     return graph.sketch(
         layout.scaled(places, graph) * 0.85, alt + f"Rates down: {downs or 'none'}."
     )

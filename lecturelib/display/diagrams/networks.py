@@ -86,7 +86,8 @@ def network(net: Any, *, symbolic: bool = False) -> Sketch:
 
     # From left to right, each column has: turns in, stations, turns out, curves to the next.
     # A turn is keyed by its column and by the station that it leads to, or None for outside.
-    place, turn_in, turn_out, edges, x = {}, {}, {}, [], 0.0
+    place: dict[int, tuple[float, float]] = {}
+    turn_in, turn_out, edges, x = {}, {}, [], 0.0
     for c, here in enumerate(members):
         start = x
         for j in here:
@@ -136,13 +137,13 @@ def network(net: Any, *, symbolic: bool = False) -> Sketch:
     for i, j in direct:
         (xi, yi), (xj, yj), a, b = place[i], place[j], edges[column[i]][1], edges[column[j]][0]
         bend = curve((a, yi), ((a + b) / 2, yi), ((a + b) / 2, yj), (b, yj))
-        sketch.arrow([(xi + BODY, yi), *bend, (xj - BODY - 1, yj)])
+        sketch.arrow([(xi + BODY, yi), *(bend if yi != yj else []), (xj - BODY - 1, yj)])
         slope = np.array([yi - yj, max(b - a, 1) / 2]) * (1 if yj >= yi else -1)
         spots = [(bend[k], s * slope) for k in (24, 30, 18, 36, 12, 44) for s in (1, -1)]
         pending.append((spots, chance(i, j)))
     for i, (x, y) in place.items():
         if arrivals[i]:
-            rate = "λ" + subscript(i + 1) + ("" if symbolic else f" = {numeral(arrivals[i])}")
+            rate = "γ" + subscript(i + 1) + ("" if symbolic else f" = {numeral(arrivals[i])}")
             if column[i]:
                 sketch.arrow(
                     rounded((turn_in[i], y + 32), (turn_in[i], y), (x - BODY - 1, y)), colors.INK
@@ -151,7 +152,7 @@ def network(net: Any, *, symbolic: bool = False) -> Sketch:
                     ([((turn_in[i] + d, y + 32), (0, 1)) for d in (0, -12, 12, -36, 36)], rate)
                 )
             else:
-                left = -2 * half_size(rate)[0]
+                left = -2 * half_size(rate)[0] - 10
                 sketch.arrow([(left, y), (x - BODY - 1, y)])
                 pending.append(([((left / 2, y), (0, 1))], rate))
         if exits[i] and any(i == a for a, _ in direct):

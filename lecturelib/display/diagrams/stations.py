@@ -23,7 +23,8 @@ def _captions(model: Any, servers: float, room: float, symbolic: bool) -> tuple[
         return symbol if symbolic else f"{symbol} = {numeral(number)}"
 
     if hasattr(model, "sources"):
-        source = f"{_count(model.sources, 'source', 'M' * symbolic)}\n{value('λ', model.request_rate)} each"
+        source = _count(model.sources, "source", "M" * symbolic)
+        source += f"\n{value('γ', model.request_rate)} each"
     elif hasattr(model, "interarrival"):
         source = f"arrivals\n{value('λ', 1 / model.interarrival.mean())}"
     else:
