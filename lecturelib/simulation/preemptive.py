@@ -44,9 +44,12 @@ def by_rank(
     departures = np.full(len(arrivals), LOST)
     departure = writable(departures)
     srpt = ranks is None
+    ticks = 10.0 ** math.floor(-math.log10(tie + 1e-100))  # equal work left must have equal rank
+    if ranks is None:
+        ranks = np.round(services * ticks)
     paused: list[tuple[float, int, float]] = []  # a heap of (rank, job, remaining work)
     job, rank, since, finish = END, 0.0, 0.0, 0.0  # of the job in service
-    for i, t, size, new_rank in _jobs(arrivals, services, services if ranks is None else ranks):
+    for i, t, size, new_rank in _jobs(arrivals, services, ranks):
         while job != END and finish <= t + tie:
             departure[job] = finish
             if log is not None:
@@ -60,8 +63,8 @@ def by_rank(
             job, rank, since, finish = i, new_rank, t, t + size
         elif len(paused) + 1 < capacity:
             if srpt:
-                rank = finish - t
-            if new_rank < rank - (tie if srpt else 0):
+                rank = round((finish - t) * ticks)
+            if new_rank < rank:
                 heappush(paused, (rank, job, finish - t))
                 if log is not None:
                     log.append((job, since, t, 1.0))
