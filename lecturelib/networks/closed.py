@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lecturelib import validation as check
+from lecturelib.markov.chain import MarkovChain
+from lecturelib.markov.process import MarkovProcess
 from lecturelib.networks import arguments
 from lecturelib.networks.convolution import log_convolve
 from lecturelib.networks.network import MOST_LISTED, MOST_SOLVED, Network, State, placements, ratio
+from lecturelib.queues.count_law import Count
 from lecturelib.validation import Floats
-
-if TYPE_CHECKING:
-    from lecturelib.markov.process import MarkovProcess
 
 #: The formulas take time in proportion to stations × population², and are refused beyond this.
 MOST_WORK = 2e10
@@ -68,8 +68,6 @@ class ClosedNetwork(Network):
 
     @cached_property
     def _visits(self) -> Floats:
-        from lecturelib.markov.chain import MarkovChain
-
         v = MarkovChain(self.routing).stationary()
         return v / v[np.flatnonzero(v)[0]]
 
@@ -145,11 +143,9 @@ class ClosedNetwork(Network):
         return min(1.0, float(np.exp(log_weight - self._log_g[-1][-1])))
 
     @property
-    def in_system(self) -> tuple[Any, ...]:
+    def in_system(self) -> tuple[Count, ...]:
         """The law of the number at each station."""
-        from lecturelib.distributions.discrete import Discrete
-
-        return tuple(Discrete(np.arange(len(p)), p) for p in self._marginals)
+        return tuple(map(Count, self._marginals))
 
     @property
     def throughput(self) -> Floats:
@@ -233,7 +229,7 @@ class ClosedNetwork(Network):
         """Every state (n_1, …, n_M), starting from (J, 0, …, 0)."""
         return placements(self.population, len(self.servers), MOST_LISTED)
 
-    def markov_process(self) -> "MarkovProcess":
+    def markov_process(self) -> MarkovProcess:
         """The whole network as one Markov process, on `states()` in that order."""
         states = placements(self.population, len(self.servers), MOST_SOLVED)
         nobody = np.zeros(len(self.servers))

@@ -3,19 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lecturelib import validation as check
+from lecturelib.markov.process import MarkovProcess
 from lecturelib.networks import arguments
 from lecturelib.queues.model import Model
 from lecturelib.tables import Table
 from lecturelib.validation import Floats
-
-if TYPE_CHECKING:
-    from lecturelib.markov.process import MarkovProcess
 
 State = tuple[int, ...]
 
@@ -64,10 +62,8 @@ class Network(Model):
             raise ValueError(f"state must list {len(self.servers)} numbers, one for each station")
         return counts
 
-    def _process(self, states: list[State], arrivals: Floats, exits: Floats) -> "MarkovProcess":
+    def _process(self, states: list[State], arrivals: Floats, exits: Floats) -> MarkovProcess:
         """The process on the given states; a move that would leave them does not happen."""
-        from lecturelib.markov.process import MarkovProcess
-
         index = {state: row for row, state in enumerate(states)}
         one = np.eye(len(self.servers), dtype=int)
         Q = np.zeros((len(states), len(states)))
@@ -80,7 +76,7 @@ class Network(Model):
             for target, rate in moves:
                 if tuple(target) in index:
                     Q[row, index[tuple(target)]] += rate
-        return MarkovProcess(Q - np.diag(Q.sum(axis=1)))
+        return MarkovProcess(Q - np.diag(Q.sum(axis=1)), states=states)
 
     def _label(self, i: int) -> str:
         return f"station {i + 1} (index {i}" + (f", {self.names[i]!r})" if self.names else ")")

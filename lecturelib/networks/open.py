@@ -4,17 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from lecturelib import validation as check
+from lecturelib.markov.chain import MarkovChain
+from lecturelib.markov.process import MarkovProcess
 from lecturelib.networks import arguments
 from lecturelib.networks.network import MOST_LISTED, MOST_SOLVED, Network, State, placements, ratio
+from lecturelib.queues.count_law import Count
 from lecturelib.validation import Floats, UnstableError
-
-if TYPE_CHECKING:
-    from lecturelib.markov.process import MarkovProcess
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -56,8 +56,6 @@ class OpenNetwork(Network):
     @cached_property
     def _visits(self) -> Floats:
         """With the outside as one more station, routing is a Markov chain: count its visits."""
-        from lecturelib.markov.chain import MarkovChain
-
         outside = np.r_[self.arrival_rates / self.arrival_rates.sum(), 0]
         inside = np.c_[self.routing, arguments.exits(self.routing)]
         pi = MarkovChain(np.vstack([inside, outside])).stationary()
@@ -123,10 +121,14 @@ class OpenNetwork(Network):
 
     def prob(self, state: Sequence[int]) -> float:
         """π(n_1, …, n_M) = π_1(n_1) ⋯ π_M(n_M)."""
-        parts = zip(self._heads, self.loads, self._state(state), strict=True)
-        return math.prod(
-            float(p[n] if n < len(p) else p[-1] * rho ** (n - len(p) + 1)) for p, rho, n in parts
-        )
+        parts = zip(self.in_system, self._state(state), strict=True)
+        return math.prod(law.pmf(n) for law, n in parts)
+
+    @property
+    def in_system(self) -> tuple[Count, ...]:
+        """The law of the number at each station."""
+        parts = zip(self._heads, 1 - self.loads, strict=True)
+        return tuple(Count(np.r_[p[:-1], p[-1] / slack], slack) for p, slack in parts)
 
     @property
     def utilization(self) -> Floats:
@@ -171,7 +173,7 @@ class OpenNetwork(Network):
         """Every state with at most `capacity` customers in all, starting from the empty one."""
         return self._states(capacity, MOST_LISTED)
 
-    def markov_process(self, capacity: int) -> "MarkovProcess":
+    def markov_process(self, capacity: int) -> MarkovProcess:
         """The network as one Markov process on `states(capacity)`; arrivals beyond that are lost.
 
         Its stationary law is the product form, given that at most `capacity` are present.

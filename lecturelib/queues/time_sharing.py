@@ -1,0 +1,213 @@
+"""One server under disciplines that favour short jobs, or treat all sizes alike."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lecturelib import validation as check
+from lecturelib.distributions.adapter import as_law
+from lecturelib.distributions.base import Law
+from lecturelib.queues.job_sizes import JobSizes, listed
+from lecturelib.queues.model import Model
+from lecturelib.validation import Floats, UnstableError
+
+DISCIPLINES = ("fcfs", "lcfs-pr", "ps", "las", "srpt")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeSharing(Model):
+    """M/G/1 seen by a job of size u, whose mean response is T(u).
+
+    With S_u = min(S, u), ρ_u = λ E S_u, and σ(u) = λ E[S; S ≤ u] the load of jobs up to size u:
+
+        fcfs          T(u) = u + λ E S² / (2 (1 − ρ))
+        lcfs-pr, ps   T(u) = u / (1 − ρ)
+        las           T(u) = (u + W_u) / (1 − ρ_u),   W_u = λ E S_u² / (2 (1 − ρ_u))
+        srpt          T(u) = ∫₀ᵘ dt / (1 − σ(t)) + λ E S_u² / (2 (1 − σ(u−)) (1 − σ(u)))
+
+    The wait is T − S. In overload, small jobs still have a finite T(u) under "las" and "srpt".
+
+    >>> from lecturelib import Deterministic
+    >>> for name in DISCIPLINES:
+    ...     queue = TimeSharing(arrival_rate=0.5, service=Deterministic(1), discipline=name)
+    ...     print(name, round(queue.response_given_size(1), 9))
+    fcfs 1.5
+    lcfs-pr 2.0
+    ps 2.0
+    las 3.0
+    srpt 1.5
+    """
+
+    arrival_rate: float
+    service: Any
+    discipline: str
+
+    def __post_init__(self) -> None:
+        self._set(
+            arrival_rate=check.positive("arrival_rate", self.arrival_rate),
+            service=as_law(self.service, "service"),
+            discipline=check.one_of("discipline", self.discipline, DISCIPLINES),
+        )
+        check.positive("the mean of service", self.service.mean(), infinite=True)
+
+    @property
+    def utilization(self) -> float:
+        """ρ = λ E S."""
+        rho = self.arrival_rate * self.service.mean()
+        if rho >= 1:
+            raise UnstableError(
+                f"the load is {rho:.6g}, so work piles up without bound; it needs shorter jobs, "
+                f"or an arrival_rate below {1 / self.service.mean():.6g}"
+            )
+        return rho
+
+    def response_given_size(self, u: ArrayLike) -> Any:
+        """T(u). It is infinite for the sizes that starve when "las" or "srpt" is overloaded."""
+        u = _checked(u)
+        return _shaped(u.ravel() + self._wait(u.ravel()), u)
+
+    def slowdown(self, u: ArrayLike) -> Any:
+        """T(u) / u, and its limit at u = 0."""
+        u = _checked(u)
+        if self.discipline in ("las", "srpt"):
+            limit = 0.0
+        else:
+            limit = math.inf if self.discipline == "fcfs" else self._wait(np.ones(1))[0]
+        x = u.ravel()
+        return _shaped(1 + np.divide(self._wait(x), x, out=np.full(x.size, limit), where=x > 0), u)
+
+    def attained_density(self, u: ArrayLike) -> Any:
+        """n(u) du, the mean number of jobs present that have had between u and u + du of service.
+
+        n(u) = λ P(S > u) T'(u), except under "srpt", where a job's pace depends on its size:
+        there n(u) = λ E[1 / (1 − σ(S − u)); S > u]. Jobs that have not begun are not counted.
+        """
+        given = _checked(u)
+        u, lam = given.ravel(), self.arrival_rate
+        tail = self._law.sf(u)
+        if self.discipline == "las":
+            stretch = _stretch(lam * self._law.limited_moment(1, u))
+            m2, stable = self._law.limited_moment(2, u), np.isfinite(stretch)
+            r = np.where(stable, stretch, 0)
+            slope = r + 2 * lam * u * tail * r**2 + lam**2 * m2 * tail * r**3
+            return _shaped(np.where(stable | (tail == 0), lam * tail * slope, np.inf), given)
+        rho = self.utilization
+        if self.discipline == "srpt":  # by parts, with the steps of 1 / (1 − σ) as weights
+            x, p = self._sizes.x, self._sizes.p
+            steps = lam * x * p * self._both_stretches(x)
+            x, steps = x[steps > 1e-11], steps[steps > 1e-11]
+            pieces = np.array_split(u, 1 + u.size * x.size // 10**6)
+            later = np.concatenate([self._law.sf(part[:, None] + x) @ steps for part in pieces])
+            return _shaped(lam * (tail + later), given)
+        return _shaped(lam * tail / (1 if self.discipline == "fcfs" else 1 - rho), given)
+
+    def _wait(self, u: Floats) -> Floats:
+        """T(u) − u."""
+        lam = self.arrival_rate
+        if self.discipline == "fcfs":
+            return np.full(u.size, lam * self.service.moment(2) / (2 * (1 - self.utilization)))
+        if self.discipline == "las":
+            rho_u = lam * self._law.limited_moment(1, u)
+            stretch = _stretch(rho_u)
+            return (u * rho_u + lam * self._law.limited_moment(2, u) / 2 * stretch) * stretch
+        if self.discipline == "srpt":
+            wait = self._both_stretches(u)
+            stable = np.isfinite(wait)
+            u = u[stable]
+            wait[stable] *= lam * (self._law.limited_moment(2, u) - u**2 * self._starved) / 2
+            wait[stable] += self._sizes.integral(lambda t: _stretch(self._sigma(t)) - 1, u)
+            return wait
+        return u * self.utilization / (1 - self.utilization)
+
+    def _sigma(self, u: Any) -> Any:
+        """σ(u) = λ E[S; S ≤ u]."""
+        below = self._law.limited_moment(1, u) - u * self._law.sf(u)
+        return self.arrival_rate * np.maximum(below, 0)
+
+    def _both_stretches(self, u: Floats) -> Floats:
+        """1 / ((1 − σ(u−)) (1 − σ(u))): jobs of equal size are served in order of arrival."""
+        sigma = self._sigma(u)
+        return _stretch(sigma) * _stretch(sigma - self.arrival_rate * u * self._law.pmf(u))
+
+    @cached_property
+    def _starved(self) -> float:
+        """The share of jobs that overloaded SRPT never begins, and that so delay nobody."""
+        if self.arrival_rate * self.service.mean() <= 1:
+            return 0.0
+        from scipy.optimize import brentq
+
+        top = 1 / self.arrival_rate
+        while self._sigma(top) < 1 and top < 1e100:
+            top *= 2
+        if self._sigma(top) < 1:
+            return 0.0
+        u = brentq(lambda u: self._sigma(u) - 1, 0, top, xtol=1e-14 * top, maxiter=500)
+        return (self._law.limited_moment(1, u) - 1 / self.arrival_rate) / u
+
+    @cached_property
+    def _law(self) -> Law:
+        return listed(self.service)
+
+    @cached_property
+    def _sizes(self) -> JobSizes:
+        return JobSizes(self._law)
+
+    @cached_property
+    def mean_wait(self) -> float:
+        """E W = E[T(S) − S]."""
+        rho = self.utilization
+        if self.discipline in ("las", "srpt"):  # as a difference from PS, which has a lighter tail
+            x, p = self._sizes.x, self._sizes.p
+            per_unit = rho / (1 - rho)
+            return float(per_unit * self.service.mean() + p @ (self._wait(x) - per_unit * x))
+        return float(self._wait(np.array([self.service.mean()]))[0])
+
+    @property
+    def mean_slowdown(self) -> float:
+        """E[T(S) / S]. Under "fcfs" tiny jobs often make it infinite, as exponential ones do."""
+        rho = self.utilization
+        if self.discipline in ("las", "srpt"):
+            return float(self._sizes.p @ self.slowdown(self._sizes.x))
+        if self.discipline == "fcfs":
+            return 1 + self.mean_wait * self._sizes.mean_inverse
+        return 1 / (1 - rho)
+
+    @property
+    def throughput(self) -> float:
+        """λ, if the server can carry it."""
+        return self.utilization / self.service.mean()
+
+    @property
+    def mean_response(self) -> float:
+        """E T = E T(S)."""
+        return self.mean_wait + self.service.mean()
+
+    @property
+    def mean_in_queue(self) -> float:
+        """λ E W = E N − ρ: a shared server counts as serving one job."""
+        return self.arrival_rate * self.mean_wait
+
+    @property
+    def mean_in_system(self) -> float:
+        """E N = λ E T."""
+        return self.arrival_rate * self.mean_response
+
+
+def _stretch(load: Floats) -> Floats:
+    """1 / (1 − load), which is infinite from a load of 1 on."""
+    return np.divide(1, 1 - load, out=np.full(load.shape, np.inf), where=load < 1)
+
+
+def _checked(u: ArrayLike) -> Floats:
+    sizes = check.numbers("u", u)
+    if (sizes < 0).any():
+        raise ValueError(f"u must be 0 or more, not {sizes.min():g}")
+    return sizes
+
+
+def _shaped(values: Floats, like: Floats) -> Any:
+    return values.reshape(like.shape) if like.ndim else values.item()
