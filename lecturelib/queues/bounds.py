@@ -1,0 +1,91 @@
+"""Three bounds on the mean wait of G/G/1, in terms of U = S − A."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+
+from lecturelib.distributions.base import Law
+from lecturelib.validation import Floats
+
+NODES, WEIGHTS = leggauss(8)
+
+
+@dataclass(frozen=True, repr=False)
+class Bounds:
+    """Both `lower` and `jensen` lie below E W, and `kingman` above."""
+
+    _gap: Law
+    _service: Law
+
+    def __repr__(self) -> str:
+        values = (f"{name}={getattr(self, name):.6g}" for name in ("lower", "jensen", "kingman"))
+        return f"Bounds({', '.join(values)})"
+
+    @property
+    def kingman(self) -> float:
+        """Var U / (−2 E U)."""
+        variance = self._gap.var() + self._service.var()
+        return variance and variance / (2 * self._drift)
+
+    @cached_property
+    def lower(self) -> float:
+        """E (U⁺)² / (−2 E U), where E (U⁺)² = E S² − 2 ∫ P(A > x) E (S − x)⁺ dx."""
+        gap, service = self._gap, self._service
+        if self._nobody_waits:
+            return 0.0
+        x, weights = gauss_rule(np.r_[_landmarks(gap), _landmarks(service)])
+        excess = service.mean() - service.limited_moment(1, x)
+        square = service.moment(2) - 2 * weights @ (gap.sf(x) * excess)
+        return max(float(square), 0.0) / (2 * self._drift)
+
+    @cached_property
+    def jensen(self) -> float:
+        """The y with y = E (y + U)⁺, which is to say E min(A, y + S) = E S."""
+        from scipy.optimize import brentq
+
+        gap, service = self._gap, self._service
+        marks = _landmarks(gap), _landmarks(service)
+
+        def surplus(y: float) -> float:
+            x, weights = gauss_rule(np.r_[marks[0], y + marks[1]])
+            return float(weights @ (gap.sf(x) * service.sf(x - y)) - service.mean())
+
+        if self._nobody_waits or surplus(0) >= 0:
+            return 0.0
+        high = service.mean()
+        while surplus(high) < 0:
+            if (high := 4 * high) > 1e15 * service.mean():
+                raise ValueError("the load is too near 1 for Jensen's bound to be computed")
+        return float(brentq(surplus, 0, high, xtol=1e-13 * service.mean()))
+
+    @property
+    def _drift(self) -> float:
+        return self._gap.mean() - self._service.mean()
+
+    @property
+    def _nobody_waits(self) -> bool:
+        return self._service.support()[1] <= self._gap.support()[0]
+
+
+def gauss_rule(edges: Floats) -> tuple[Floats, Floats]:
+    """Points and weights that integrate a function which is smooth between the edges."""
+    edges = np.unique(edges)
+    half = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + half * (NODES + 1)).ravel(), (half * WEIGHTS).ravel()
+
+
+def _landmarks(law: Law) -> Floats:
+    """Points from 0 to the end of the law, between which its tail is smooth."""
+    if atoms := law._atoms():
+        return np.r_[0, atoms[0]]
+    (low, high), mean = law.support(), law.mean()
+    outwards = low + (mean - low) * 2.0 ** np.r_[-36:-6:2, -6:6:0.5, 6:200]
+    outwards = outwards[: np.count_nonzero(law.sf(outwards) > 1e-25) + 1]
+    body = mean + min(law.std(), mean) * np.arange(-8, 9)
+    inwards = high - (high - mean) * 4.0 ** -np.arange(15 if high < math.inf else 0)
+    return np.r_[
+        0, np.clip(np.r_[low, outwards, body, inwards, min(high, outwards[-1])], low, high)
+    ]

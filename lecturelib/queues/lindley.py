@@ -1,0 +1,106 @@
+"""Lindley's equation for any laws, solved on a grid that is refined until the answer settles."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lecturelib.distributions.base import Law
+from lecturelib.validation import Floats, numbers
+
+MOST_POINTS = 2**20
+
+
+@dataclass(frozen=True)
+class NumericalWait:
+    """An approximation to the law of W, with estimates of its errors.
+
+    `mean_error` is for `mean_wait`, and `error` for `prob_wait` and for `sf` at every t.
+    """
+
+    mean_wait: float
+    mean_error: float
+    prob_wait: float
+    error: float
+    _times: Floats = field(repr=False, compare=False)
+    _tail: Floats = field(repr=False, compare=False)
+
+    def sf(self, t: ArrayLike) -> Any:
+        """P(W > t), to within `error`."""
+        t = numbers("t", t, infinite=True)
+        result = np.interp(t, self._times, self._tail, left=1, right=0)
+        return result if t.ndim else float(result)
+
+
+def solve(gap: Law, service: Law, tolerance: float) -> NumericalWait:
+    """Halve the step or double the range, whichever changed the answer more the last time."""
+    scale, drift = service.mean(), gap.mean() - service.mean()
+    typical = (min(gap.var(), 100 * gap.mean() ** 2) + min(service.var(), 100 * scale**2)) / drift
+    span, points = 8 * (typical + gap.mean()), 1024
+    for law in (gap, service):
+        if atoms := law._atoms():  # a grid through an atom keeps the kinks sharp
+            span = atoms[0][-1] * 2.0 ** math.ceil(math.log2(span / atoms[0][-1]))
+    while span / points > scale / 8 and points < MOST_POINTS:
+        points *= 2
+
+    @cache
+    def on_grid(span: float, points: int) -> NumericalWait:
+        return _on_grid(gap, service, span / points, points)
+
+    while True:
+        best = on_grid(span, points)
+        coarse, coarser = on_grid(span, points // 2), on_grid(span, points // 4)
+        by_step = np.maximum(_change(best, coarse), _change(coarse, coarser) / 2)
+        by_span = _change(best, on_grid(span / 2, points // 2))
+        mean_error, error = map(float, 2 * (by_step + by_span))
+        allowed = tolerance * np.array([best.mean_wait + scale, 1])
+        if mean_error <= allowed[0] and error <= allowed[1]:
+            return NumericalWait(
+                best.mean_wait, mean_error, best.prob_wait, error, best._times, best._tail
+            )
+        if points >= MOST_POINTS:
+            reached = max(mean_error / (best.mean_wait + scale), error)
+            raise ValueError(
+                f"tolerance {tolerance:g} is out of reach: {points:,} grid points give "
+                f"{reached:.2g}. Ask for less, or simulate."
+            )
+        span *= 2 if (by_span / allowed).max() > (by_step / allowed).max() else 1
+        points *= 2
+
+
+def _change(fine: NumericalWait, rough: NumericalWait) -> Floats:
+    mean = abs(fine.mean_wait - rough.mean_wait) if fine.mean_wait < math.inf else 0.0
+    return np.array([mean, np.abs(fine._tail - rough.sf(fine._times)).max(initial=fine._tail[-1])])
+
+
+def _on_grid(gap: Law, service: Law, step: float, points: int) -> NumericalWait:
+    """The exact answer for laws that are spread over the two nearest grid points."""
+    (a, _), (s, cut_off) = _grid_tail(gap, step, points), _grid_tail(service, step, points)
+    size = 4 * points
+    # With G_U(z) − 1 = (1 − z) D(z), the coefficients of D follow from those of the two tails.
+    z = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
+    tail_a, tail_s = np.fft.rfft(a, size).conj(), np.fft.rfft(s, size)
+    factor = tail_a - z * tail_s * (1 - (1 - 1 / z) * tail_a)  # z D(z)
+    # A logarithm turns the product of the two factors into a sum, split by the sign of the power.
+    logarithm = np.log(np.abs(factor)) + 1j * np.unwrap(np.angle(factor))
+    series = np.fft.irfft(logarithm)[: size // 2]
+    series[0] = -series[1:].sum()
+    tail = 1 - np.cumsum(np.fft.irfft(np.exp(-np.fft.rfft(series, size)))[:points])
+    mean = -step * (series @ np.arange(size // 2)) + cut_off / (gap.mean() - service.mean())
+    # The grid's P(W > n) stands for the time n + ½.
+    times = step * np.r_[0, np.arange(points) + 0.5]
+    tail = np.minimum.accumulate(np.clip(np.r_[1.5 * tail[0] - 0.5 * tail[1], tail], 0, 1))
+    return NumericalWait(max(float(mean), 0.0), 0.0, float(tail[0]), 0.0, times, tail)
+
+
+def _grid_tail(law: Law, step: float, points: int) -> tuple[Floats, float]:
+    """P(X > n) on the grid, with the mean kept; and ½ E (X − end)⁺², which the grid cuts off."""
+    end = step * points
+    edges = step * np.arange(points + 1)
+    inside = law.limited_moment(1, edges)
+    tail = np.append(np.diff(inside), law.mean() - inside[-1]) / step
+    beyond = (law.moment(2) - law.limited_moment(2, end)) / 2 - end * (law.mean() - inside[-1])
+    return np.maximum(tail, 0), beyond if law.sf(end) > 1e-15 or beyond == math.inf else 0.0

@@ -1,0 +1,107 @@
+"""M/G/1: Poisson arrivals, any service law, one server."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from lecturelib.distributions.adapter import as_law
+from lecturelib.distributions.base import Law
+from lecturelib.queues.lattice import on_lattice
+from lecturelib.queues.mg1_lattice import LatticeBusyPeriod, LatticeFcfsWait, LatticeLcfsWait
+from lecturelib.queues.mg1_laws import (
+    BusyPeriod,
+    FcfsWait,
+    InSystem,
+    Inverted,
+    InvertedResponse,
+    LcfsWait,
+)
+from lecturelib.queues.mg1_transforms import Transforms
+from lecturelib.queues.single_server import SingleServer
+from lecturelib.queues.waits import Response
+from lecturelib.validation import one_of, positive
+
+
+@dataclass(frozen=True, kw_only=True)
+class MG1(SingleServer):
+    """The queue of Pollaczek and Khinchine, with E W = λ E S² / (2(1 − ρ)).
+
+    The `discipline` is "fcfs" or "lcfs", which does not preempt. It changes the laws of W and T,
+    but not their means, the number in the system or the busy period.
+
+    >>> from lecturelib import Deterministic
+    >>> queue = MG1(arrival_rate=0.75, service=Deterministic(1))
+    >>> queue.mean_wait, queue.wait.pmf(0), queue.busy_period.mean()
+    (1.5, 0.25, 4.0)
+    >>> round(queue.wait.ppf(0.99), 3)
+    8.037
+    """
+
+    arrival_rate: float
+    service: Any
+    discipline: str = "fcfs"
+
+    def __post_init__(self) -> None:
+        self._set(
+            arrival_rate=positive("arrival_rate", self.arrival_rate),
+            service=as_law(self.service, "service"),
+        )
+        positive("the mean of service", self.service.mean(), infinite=True)
+        one_of("discipline", self.discipline, ("fcfs", "lcfs"))
+
+    @property
+    def utilization(self) -> float:
+        """ρ = λ E S."""
+        return self._transforms.rho
+
+    @property
+    def throughput(self) -> float:
+        """λ, since everyone is served."""
+        return self._transforms.lam
+
+    @property
+    def prob_wait(self) -> float:
+        """ρ, since Poisson arrivals see time averages."""
+        return self.utilization
+
+    @property
+    def mean_wait(self) -> float:
+        """λ E S² / (2(1 − ρ)), which is infinite if the variance of S is."""
+        return float(self.arrival_rate * self.service.moment(2) / (2 * (1 - self.utilization)))
+
+    @cached_property
+    def wait(self) -> Inverted:
+        """The law of W, with its atom of 1 − ρ at 0."""
+        queue, fcfs = self._transforms, self.discipline == "fcfs"
+        if lattice := on_lattice(self.service):
+            step, (probs,) = lattice
+            return (LatticeFcfsWait if fcfs else LatticeLcfsWait)(queue, step, probs)
+        return FcfsWait(queue) if fcfs else LcfsWait(queue)
+
+    @cached_property
+    def response(self) -> Law:
+        """The law of T = W + S."""
+        if self.service._atoms():
+            return Response(self.wait, self.service)
+        return InvertedResponse(self.wait)
+
+    @cached_property
+    def in_system(self) -> Law:
+        """The law of N: at a random instant, before an arrival and after a departure alike."""
+        return InSystem(self._transforms)
+
+    @cached_property
+    def busy_period(self) -> Law:
+        """The law of the time from an arrival at an idle server until the server is idle again."""
+        if lattice := on_lattice(self.service):
+            return LatticeBusyPeriod(self._transforms, lattice[0])
+        return BusyPeriod(self._transforms)
+
+    @property
+    def _means(self) -> tuple[float, float]:
+        return 1 / self.arrival_rate, self.service.mean()
+
+    @cached_property
+    def _transforms(self) -> Transforms:
+        self._require_stable()
+        return Transforms(self.arrival_rate, self.service)
