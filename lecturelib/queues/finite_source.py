@@ -12,9 +12,9 @@ from lecturelib.validation import Floats, positive, whole, whole_or_infinite
 
 @dataclass(frozen=True, kw_only=True)
 class FiniteSource(Station):
-    """M `sources` share s exponential servers; an idle source sends a request at `request_rate` γ.
+    """M `sources` share s exponential servers; an idle source sends a request at `request_rate` ν.
 
-    π_(n+1) = π_n (M − n) γ / (min(n + 1, s) μ). Requests do not see π: they find n present with
+    π_(n+1) = π_n (M − n) ν / (min(n + 1, s) μ). Requests do not see π: they find n present with
     probability proportional to (M − n) π_n. A request that finds the `waiting_room` full is lost
     and its source is idle again; ``waiting_room=0`` is Engset's loss system.
 
