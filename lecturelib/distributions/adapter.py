@@ -154,11 +154,12 @@ class _ScipyDiscrete(_Scipy):
 
     def _atoms(self) -> tuple[Floats, Floats] | None:
         """All but 1e-16 of the law, if 65,536 values hold that much."""
+        unbounded = self.support()[1] == math.inf
         for count in (2**8, 2**12, 2**16):
             probs = self._pmf_above_low(np.arange(count, dtype=float))
             rest = np.cumsum(probs[::-1])[::-1]
             if rest[0] > 1 - 1e-9 and rest[-count // 8] < 1e-17:
-                kept = np.flatnonzero((probs > 0) & (rest > 1e-16))
+                kept = np.flatnonzero((probs > 0) & (rest > (1e-16 if unbounded else 0)))
                 return self.support()[0] + kept.astype(float), probs[kept] / probs[kept].sum()
         return None
 

@@ -153,13 +153,17 @@ class Law:
         high = np.ceil(high) if self._integer else high
         while (short := (high > 0) & ~reached(high, q)).any():
             low[short], high[short] = high[short], 2 * high[short]
+        cuts = np.linspace(0, 1, 2 + max(15 // q.size, 1))  # a few quantiles are cut many ways
         while True:
-            middle = self._floor(low + (high - low) / 2)
-            todo = np.flatnonzero((low < middle) & (middle < high))
-            if not todo.size:
+            grid = self._floor(low[:, None] + np.outer(high - low, cuts))
+            grid[:, -1] = high
+            inner = (low[:, None] < grid) & (grid < high[:, None])
+            if not inner.any():
                 return high
-            above = reached(middle[todo], q[todo])
-            high[todo[above]], low[todo[~above]] = middle[todo[above]], middle[todo[~above]]
+            above = grid >= high[:, None]
+            above[inner] = reached(grid[inner], q[inner.nonzero()[0]])
+            rows, first = np.arange(q.size), above.argmax(axis=1)
+            low, high = grid[rows, np.maximum(first - 1, 0)], grid[rows, first]
 
     def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
         return self.ppf(rng.random(size))

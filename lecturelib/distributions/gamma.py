@@ -1,7 +1,7 @@
 """The gamma law and its special cases, Erlang and exponential."""
 
 import math
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 from scipy import special
@@ -102,7 +102,9 @@ class Exponential(Erlang):
     0.5
     """
 
-    def __init__(self, *, rate: float | None = None, mean: float | None = None):
+    def __init__(self, *unnamed: Never, rate: float | None = None, mean: float | None = None):
+        if unnamed:
+            raise TypeError(f"is {unnamed[0]} the rate or the mean? Write rate= or mean= before it")
         super().__init__(1, rate=rate, mean=mean)
 
     def _arguments(self) -> dict[str, Any]:

@@ -52,7 +52,7 @@ def _euler(transform: Callable[[Any], Any], t: Floats, count: int) -> tuple[Floa
     sums = np.cumsum(series, axis=1)
     last, *earlier = (sums[:, n - AVERAGED - 1 : n] @ BINOMIAL for n in count - np.arange(3))
     change = np.abs(last - np.array(earlier)).max(axis=0)
-    return last, change <= 1e-11 * np.abs(last) + 3e-15 * np.abs(series).max(axis=1)
+    return last, change <= 1e-10 * np.abs(last) + 1e-14 * np.abs(series).max(axis=1)
 
 
 def invert_pgf(pgf: Callable[[Any], Any], n: ArrayLike) -> Any:

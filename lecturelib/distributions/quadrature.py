@@ -12,7 +12,7 @@ from lecturelib.validation import Floats
 DEGREE = 15  # of the polynomial that stands for the tail on each panel
 TAYLOR = 24  # terms of exp(−z) that give full precision for |z| ≤ 2
 MOST_PANELS = 4000
-MOST_TERMS = 2**22
+MOST_TERMS = 2**20
 
 NODES, WEIGHTS = legendre.leggauss(DEGREE + 1)
 TO_LEGENDRE = np.linalg.inv(legendre.legvander(NODES, DEGREE))
@@ -50,7 +50,8 @@ class TailIntegrals:
 
     def _first_edges(self, low: float, high: float, median: float) -> Floats:
         """Edges that double their distance from `low`, until the tail is spent."""
-        edges = np.minimum(low + (median - low) * 2.0 ** np.arange(-100, 201), high)
+        powers = np.arange(-100 if low == 0 else 0, 201)
+        edges = np.minimum(low + (median - low) * 2.0**powers, high)
         edges = np.unique([0.0, low, *edges])
         tail = np.nan_to_num(self.sf(edges))
         only_rounding = (tail[:-1] < 1e-9) & (tail[1:] >= tail[:-1])
@@ -124,8 +125,9 @@ def lattice_laplace(pmf: Callable[[Floats], Floats], theta: Any) -> Any:
                 f"tail: the transform needs more than {MOST_TERMS:,} terms"
             )
         side *= 2
-    steps = np.outer(theta, np.arange(side))  # n = side·i + j needs only 2·side exponentials
-    total = (np.exp(-side * steps) @ probs.reshape(side, side) * np.exp(-steps)).sum(axis=1)
+    table = probs.reshape(side, side)  # n = side·i + j needs only 2·side exponentials
+    i, j = np.flatnonzero(table.any(axis=1)), np.arange(side)
+    total = (np.exp(-np.outer(theta, side * i)) @ table[i] * np.exp(-np.outer(theta, j))).sum(1)
     return np.where(theta == 0, 1, total)
 
 
