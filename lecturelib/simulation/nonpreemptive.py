@@ -37,7 +37,7 @@ def fcfs(arrivals: Floats, services: Floats, servers: int, tie: float) -> Floats
     free = [0.0] * servers  # a heap of the times at which the servers come free
     for b in blocks(len(arrivals)):
         was_free = [
-            heapreplace(free, (free[0] if free[0] > t else t) + size)
+            heapreplace(free, (free[0] if free[0] > t + tie else t) + size)
             for t, size in zip(arrivals[b].tolist(), services[b].tolist(), strict=True)
         ]
         late = np.fromiter(was_free, float, len(was_free)) - arrivals[b]
