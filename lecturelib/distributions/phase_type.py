@@ -172,6 +172,13 @@ class Hyperexponential(PhaseType):
         exponent = -np.outer(x, self.rates)
         return np.column_stack([np.exp(exponent) * self.probs, -np.expm1(exponent) @ self.probs])
 
+    def _limited_moment(self, k: int, u: Floats) -> Floats:
+        from scipy.special import gammainc
+
+        return gammainc(k, np.outer(u, self.rates)) @ (
+            math.factorial(k) * self.probs / self.rates**k
+        )
+
     def _laplace(self, theta: Any) -> Any:
         return sum(p * mu / (mu + theta) for p, mu in zip(self.probs, self.rates, strict=True))
 
