@@ -1,5 +1,6 @@
 """From the times at which customers come and go to the number present, and areas under it."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -42,18 +43,24 @@ def time_at_each_count(path: Path, edges: Floats) -> Floats:
     return table
 
 
-def areas(starts: Floats, lengths: Floats, reach: Floats, edges: Floats) -> Floats:
-    """For each pair of neighbouring edges, how much of the stays [start, start + length] is inside.
+def recent(starts: Floats, longest: float, edges: Floats) -> list[slice]:
+    """For each edge, the stays that began so shortly before it that they may hang over it."""
+    bounds = np.searchsorted(starts, [edges - longest, edges])
+    return [slice(i, j) for i, j in bounds.T.tolist()]
+
+
+def areas(starts: Floats, parts: list[Floats], edges: Floats) -> Floats:
+    """How much of the stays lies between neighbouring edges; each stay is the sum of its parts.
 
     That is the stays that begin inside, plus what hangs over the left edge, less what hangs over
-    the right. `starts` is sorted, and no stay up to the i-th ends after `reach[i]`.
+    the right.
     """
-    begun, gone = np.searchsorted(starts, edges), np.searchsorted(reach, edges)
+    near = recent(starts, sum(part.max(initial=0) for part in parts), edges)
     hanging = [
-        np.maximum(starts[i:j] - edge + lengths[i:j], 0).sum()
-        for i, j, edge in zip(gone, begun, edges, strict=True)
+        np.maximum(sum((part[k] for part in parts), starts[k] - edge), 0).sum()
+        for k, edge in zip(near, edges, strict=True)
     ]
-    inside = [lengths[i:j].sum() for i, j in zip(begun, begun[1:], strict=False)]
+    inside = [sum(part[a.stop : b.stop].sum() for part in parts) for a, b in pairwise(near)]
     return np.array(inside) - np.diff(hanging)
 
 

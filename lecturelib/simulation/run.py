@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,6 @@ from lecturelib.simulation.estimates import (
     chance,
     clipped,
     cuts,
-    mean_of,
     ratio,
 )
 from lecturelib.simulation.observed import ObservedCounts, ObservedTimes
@@ -83,7 +83,7 @@ class Run(Report):
     @cached_property
     def departures(self) -> Floats:
         """When each customer left, which may be after the horizon."""
-        return self.arrivals + self.responses
+        return self.arrivals + (self.waits + self.services)
 
     @property
     def classes(self) -> NDArray[Any]:
@@ -155,10 +155,13 @@ class Run(Report):
     @cached_property
     def throughput(self) -> Estimate:
         """Services completed per unit time."""
-        served = self.departures if self._record.gave_up is None else self.departures[~self.gave_up]
         edges = self._edges + self._tie
         edges[0] = self._start + self._tie if self._start else -math.inf
-        return self._per_time(np.diff([np.count_nonzero(served <= edge) for edge in edges]))
+        served = self._record if self._record.gave_up is None else self._record.only(~self.gave_up)
+        a, w, s = served.arrivals, served.waits, served.services
+        near = paths.recent(a, w.max(initial=0) + s.max(initial=0), edges)
+        gone = [k.start + np.sum(a[k] + w[k] + s[k] <= t) for k, t in zip(near, edges, strict=True)]
+        return self._per_time(np.diff(gone))
 
     @cached_property
     def mean_in_system(self) -> Estimate:
@@ -193,7 +196,7 @@ class Run(Report):
     def mean_response(self) -> Estimate:
         """The mean time from arrival to departure."""
         self._require_mean()
-        return self._mean(self.responses)
+        return self._mean(self.waits, self.services)
 
     @cached_property
     def prob_wait(self) -> Estimate:
@@ -260,7 +263,7 @@ class Run(Report):
             if edges.ndim != 1 or len(edges) < 2 or (edges[1:] <= edges[:-1]).any():
                 raise ValueError("bins must be a whole number, or two or more rising edges")
         place, ends = np.searchsorted(edges, sizes, "right"), cuts(len(sizes))
-        batches = [slice(i, j) for i, j in zip(ends, ends[1:], strict=False)]
+        batches = [slice(i, j) for i, j in pairwise(ends)]
         jobs, work, time = (
             np.array([np.bincount(place[b], x[b], len(edges) + 1)[1:-1] for b in batches])
             for x in (np.ones(len(sizes)), sizes, responses)
@@ -284,17 +287,12 @@ class Run(Report):
         return np.linspace(self._start, self.horizon, BATCHES + 1)
 
     @cached_property
-    def _reach(self) -> Floats:
-        """When everyone up to the i-th customer has gone."""
-        return np.fmax.accumulate(self.departures)
-
-    @cached_property
     def _time_present(self) -> Floats:
-        return paths.areas(self.arrivals, self.responses, self._reach, self._edges)
+        return paths.areas(self.arrivals, [self.waits, self.services], self._edges)
 
     @cached_property
     def _time_waiting(self) -> Floats:
-        return paths.areas(self.arrivals, self.waits, self._reach, self._edges)
+        return paths.areas(self.arrivals, [self.waits], self._edges)
 
     @cached_property
     def _busy_time(self) -> Floats:
@@ -309,17 +307,26 @@ class Run(Report):
     def _time_with_any(self, chosen: Any) -> Floats:
         """How long, in each batch, at least one of the chosen customers was present."""
         starts, ends = paths.busy_periods(self.arrivals[chosen], self.departures[chosen], 0)
-        return paths.areas(starts, ends - starts, ends, self._edges)
+        return paths.areas(starts, [ends - starts], self._edges)
 
     def _per_time(self, totals: NDArray[Any]) -> Estimate:
         return clipped(ratio(totals, np.diff(self._edges)))
 
-    def _mean(self, series: Floats) -> Estimate:
-        return clipped(mean_of(series[self._first :])) if len(series) > self._first else UNKNOWN
+    def _mean(self, *parts: Floats) -> Estimate:
+        """The mean of a sum of series, without storing the sum."""
+        if len(self.arrivals) == self._first:
+            return UNKNOWN
+        ends = cuts(len(self.arrivals) - self._first)
+        totals = [np.add.reduceat(part[self._first :], ends[:-1]) for part in parts]
+        return clipped(ratio(np.sum(totals, axis=0), np.diff(ends)))
 
     def _fraction(self, events: NDArray[np.bool_]) -> Estimate:
         self._require_steady_state()
-        return chance(mean_of(events) if len(events) else UNKNOWN, len(events))
+        if not len(events):
+            return clipped(UNKNOWN, 1)
+        ends = cuts(len(events))
+        hits = np.array([np.count_nonzero(events[i:j]) for i, j in pairwise(ends)])
+        return chance(ratio(hits, np.diff(ends)), len(events))
 
     def _settled(self, series: NDArray[Any], first: int | None = None) -> NDArray[Any]:
         self._require_steady_state()
