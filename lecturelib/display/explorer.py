@@ -58,8 +58,11 @@ class Explorer:
     def _ipython_display_(self) -> None:
         """Show live widgets, with a still picture in the same output for where they cannot run."""
         first = self._frame({})
-        self._picture = picture = widgets.Image(value=style.quick_png(first), tooltip=self.alt)
+        self._picture = picture = widgets.Image(value=style.quick_png(first))
         picture.layout = {"width": "100%", "max_width": f"{style.PAGE_WIDTH}px", "margin": "0"}
+        # An Image has no alt text, and fails in the browser if it is given a tooltip.
+        alt = widgets.HTML(f'<span role="img" aria-label="{escape(self.alt)}"></span>')
+        alt.layout = {"height": "0", "margin": "0", "overflow": "hidden"}
         self._message = message = widgets.HTML(layout={"display": "none"})
         rows = {name: control._widgets() for name, control in self.controls.items()}
         self._inputs = inputs = {name: row[0] for name, row in rows.items()}
@@ -79,7 +82,7 @@ class Explorer:
 
         for widget in inputs.values():
             widget.observe(follow, "index")
-        box = widgets.VBox([*map(widgets.HBox, rows.values()), message, picture])
+        box = widgets.VBox([*map(widgets.HBox, rows.values()), message, alt, picture])
         box.add_class("ll-explorer")
         data, metadata = picture_output(self._with_settings(first), self.alt)
         data[WIDGET_VIEW] = {"version_major": 2, "version_minor": 0, "model_id": box.model_id}

@@ -74,7 +74,7 @@ def _port(server, home):
 
 
 def open_notebook(page, address):
-    page.set_default_timeout(180_000)
+    page.set_default_timeout(90_000)
     page.goto(address)
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
