@@ -40,7 +40,7 @@ def _rates(model: Any) -> tuple[Rate, Rate, float, float]:
     def birth(n: int) -> tuple[float, str]:
         if sources == math.inf:
             return model.arrival_rate, "λ"
-        return (sources - n) * model.request_rate, _times(sources - n, "γ")
+        return (sources - n) * model.request_rate, _times(sources - n, "ν")
 
     def death(n: int) -> tuple[float, str]:
         busy, impatient = min(n, s), max(n - s, 0) if patience else 0

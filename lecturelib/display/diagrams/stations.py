@@ -24,7 +24,7 @@ def _captions(model: Any, servers: float, room: float, symbolic: bool) -> tuple[
 
     if hasattr(model, "sources"):
         source = _count(model.sources, "source", "M" * symbolic)
-        source += f"\n{value('γ', model.request_rate)} each"
+        source += f"\n{value('ν', model.request_rate)} each"
     elif hasattr(model, "interarrival"):
         source = f"arrivals\n{value('λ', 1 / model.interarrival.mean())}"
     else:
