@@ -9,6 +9,7 @@ import numpy as np
 from lecturelib.validation import number, positive
 
 MOST_STEPS = 2000
+LABEL_WIDTH = "17em"
 
 
 class Control:
@@ -21,11 +22,17 @@ class Control:
         self._start = start
 
     def _widgets(self) -> list[Any]:
-        """The widgets of the control's row; the `index` of the first picks the value."""
+        """The widgets of the control's row; the one that has an `index` picks the value."""
         raise NotImplementedError
 
     def _options(self) -> dict[str, Any]:
-        return {"options": self.names, "index": self._start, "description": self.label}
+        style = {"description_width": LABEL_WIDTH}
+        return {
+            "options": self.names,
+            "index": self._start,
+            "description": self.label,
+            "style": style,
+        }
 
 
 class Slider(Control):
@@ -68,7 +75,6 @@ class Slider(Control):
     def _widgets(self) -> list[Any]:
         slider = widgets.SelectionSlider(
             **self._options(),
-            style={"description_width": "17em"},
             layout={"width": "100%", "max_width": "46em"},
         )
         if not self._play:
@@ -100,12 +106,15 @@ class Choice(Control):
         super().__init__(label, names, values, 0 if value is None else keys.index(value))
 
     def _widgets(self) -> list[Any]:
-        style = {"description_width": "17em"}
         if sum(len(name) + 4 for name in self.names) > 64:
             layout = {"width": "100%", "max_width": "40em"}
-            return [widgets.Dropdown(**self._options(), style=style, layout=layout)]
-        style["button_width"] = "auto"
-        return [widgets.ToggleButtons(**self._options(), style=style)]
+            return [widgets.Dropdown(**self._options(), layout=layout)]
+        # ToggleButtons would put a description above themselves, out of line with the sliders.
+        label = widgets.Label(
+            self.label, layout={"width": LABEL_WIDTH, "justify_content": "flex-end"}
+        )
+        options = self._options() | {"description": "", "style": {"button_width": "auto"}}
+        return [label, widgets.ToggleButtons(**options)]
 
 
 def as_control(name: str, given: Any) -> Control:

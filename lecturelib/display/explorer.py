@@ -65,7 +65,9 @@ class Explorer:
         alt.layout = {"height": "0", "margin": "0", "overflow": "hidden"}
         self._message = message = widgets.HTML(layout={"display": "none"})
         rows = {name: control._widgets() for name, control in self.controls.items()}
-        self._inputs = inputs = {name: row[0] for name, row in rows.items()}
+        self._inputs = inputs = {
+            name: w for name, row in rows.items() for w in row if w.has_trait("index")
+        }
 
         # The browser sends a control's newest value only once the last has been dealt with, so a
         # drag skips frames and leaves no backlog. An error here would be invisible: show it.

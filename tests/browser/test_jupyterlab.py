@@ -1,0 +1,111 @@
+"""The course as a student meets it: in JupyterLab, in a browser."""
+
+import shutil
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+from lecturelib.course.saving import KERNEL
+from tests.browser import lab
+
+ROOT = Path(__file__).parents[2]
+ERRORS = "[data-mime-type$='jupyter.stderr'], [data-mime-type$='jupyter.error']"
+SLOW_EXPLORER = """import time
+import lecturelib as ll
+
+@ll.explore(step=ll.Slider("step", 0, 200, 0))
+def slow(ax, step):
+    time.sleep(0.5)
+    with open("frames.txt", "a", encoding="utf-8") as file:
+        print(step, file=file)
+    return str(step)
+"""
+
+
+@pytest.fixture(scope="module")
+def course(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("a course")
+    for name in ("notebooks", "exercises"):
+        shutil.copytree(ROOT / name, folder / name)
+    notebook = new_notebook(cells=[new_code_cell(SLOW_EXPLORER)], metadata={"kernelspec": KERNEL})
+    nbformat.write(notebook, folder / "slow.ipynb")
+    with lab.jupyterlab(folder) as address:
+        yield folder, address
+
+
+@pytest.fixture
+def page(browser):
+    page, hosts = browser.new_page(), set()
+    page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
+    yield page
+    page.close()
+    assert hosts <= {"127.0.0.1", None}
+
+
+def assert_reads_well(page):
+    pictures = page.locator(".jp-RenderedImage img")
+    pictures.first.wait_for()
+    text = page.locator(".jp-Notebook").text_content()
+    assert "model not found" not in text and "Loading widget" not in text
+    assert page.locator("mjx-merror").count() == 0
+
+
+def test_a_chapter_reads_runs_answers_and_survives_saving(course, page):
+    folder, address = course
+    name = "notebooks/00_start_here.ipynb"
+    lab.open_notebook(page, address(name))
+    assert_reads_well(page)
+
+    lab.command(page, "notebook:run-all-cells")
+    explorer = page.locator(".ll-explorer").first
+    picture = explorer.locator("img")
+    before = picture.screenshot()
+    lab.press_and_wait(page, explorer.locator(".noUi-handle").first, "ArrowRight")
+    assert picture.screenshot() != before
+    assert page.locator(ERRORS).count() == 0
+
+    shipped = (folder / name).stat().st_mtime_ns
+    lab.command(page, "docmanager:save")
+    assert (folder / name).stat().st_mtime_ns != shipped
+    assert "widget-view" not in (folder / name).read_text(encoding="utf-8")
+    lab.open_notebook(page, address(name))
+    assert_reads_well(page)
+
+
+def test_a_drag_leaves_no_backlog(course, page):
+    """A frame takes half a second. Once the mouse rests, at most the one under way is stale."""
+    folder, address = course
+    lab.open_notebook(page, address("slow.ipynb"))
+    lab.command(page, "notebook:run-all-cells")
+    page.locator(".noUi-handle").hover()
+    track = page.locator(".noUi-base").bounding_box()
+    page.mouse.down()
+    page.mouse.move(track["x"] + track["width"] + 20, track["y"], steps=60)
+    page.mouse.up()
+
+    def frames():
+        return (folder / "frames.txt").read_text(encoding="utf-8").split()
+
+    finished = len(frames())
+    for _ in range(600):
+        if frames()[-1] == "200":
+            break
+        page.wait_for_timeout(100)
+    assert frames()[-1] == "200"
+    assert len(frames()) - finished <= 2
+
+
+def test_a_sheet_marks_what_a_student_types(course, page):
+    lab.open_notebook(page, course[1]("exercises/06_mm1.ipynb"))
+    answer = page.locator(".jp-CodeCell", has_text="in_line = ...").locator(".cm-content")
+    answer.click()
+    page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.insert_text("idle = 3 / 8\nin_line = ...\nwait = 13.3")
+    lab.command(page, "notebook:run-all-cells")
+    verdict = page.locator(".jp-OutputArea", has_text="That is the response time").inner_text()
+    assert "right" in verdict.lower() and "not yet attempted" in verdict.lower()
+    page.locator(".jp-OutputArea", has_text="1 of 28").wait_for()
+    assert page.locator(ERRORS).count() == 0
