@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from lecturelib.distributions.base import Law
 from lecturelib.validation import Floats, numbers
 
-MOST_POINTS = 2**20
+MOST_POINTS = 2**19
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,12 @@ class NumericalWait:
 def solve(gap: Law, service: Law, tolerance: float) -> NumericalWait:
     """Halve the step or double the range, whichever changed the answer more the last time."""
     scale, drift = service.mean(), gap.mean() - service.mean()
+    if service.support()[1] <= gap.support()[0]:
+        return NumericalWait(0.0, 0.0, 0.0, 0.0, np.zeros(1), np.zeros(1))
     typical = (min(gap.var(), 100 * gap.mean() ** 2) + min(service.var(), 100 * scale**2)) / drift
     span, points = 8 * (typical + gap.mean()), 1024
+    while gap.limited_moment(1, span / 2) < scale + drift / 2 and span < 1e30 * scale:
+        span *= 2  # the grid cuts long gaps short, which must not overload the queue
     for law in (gap, service):
         if atoms := law._atoms():  # a grid through an atom keeps the kinks sharp
             span = atoms[0][-1] * 2.0 ** math.ceil(math.log2(span / atoms[0][-1]))
@@ -55,7 +59,7 @@ def solve(gap: Law, service: Law, tolerance: float) -> NumericalWait:
         coarse, coarser = on_grid(span, points // 2), on_grid(span, points // 4)
         by_step = np.maximum(_change(best, coarse), _change(coarse, coarser) / 2)
         by_span = _change(best, on_grid(span / 2, points // 2))
-        mean_error, error = map(float, 2 * (by_step + by_span))
+        mean_error, error = map(float, 2 * (by_step + by_span) + [1e-12 * span, 1e-9])
         allowed = tolerance * np.array([best.mean_wait + scale, 1])
         if mean_error <= allowed[0] and error <= allowed[1]:
             return NumericalWait(
@@ -72,24 +76,26 @@ def solve(gap: Law, service: Law, tolerance: float) -> NumericalWait:
 
 
 def _change(fine: NumericalWait, rough: NumericalWait) -> Floats:
+    """How far apart two solutions are, in the mean and at worst in the tail."""
     mean = abs(fine.mean_wait - rough.mean_wait) if fine.mean_wait < math.inf else 0.0
     return np.array([mean, np.abs(fine._tail - rough.sf(fine._times)).max(initial=fine._tail[-1])])
 
 
 def _on_grid(gap: Law, service: Law, step: float, points: int) -> NumericalWait:
     """The exact answer for laws that are spread over the two nearest grid points."""
-    (a, _), (s, cut_off) = _grid_tail(gap, step, points), _grid_tail(service, step, points)
-    size = 4 * points
+    # After a gap as long as the grid nobody waits, so what lies beyond it can be dropped.
+    a, (s, cut_off) = _grid_tail(gap, step, points)[0][:-1], _grid_tail(service, step, points)
+    size = 8 * points  # room for the powers of z not to wrap around
     # With G_U(z) − 1 = (1 − z) D(z), the coefficients of D follow from those of the two tails.
     z = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
     tail_a, tail_s = np.fft.rfft(a, size).conj(), np.fft.rfft(s, size)
     factor = tail_a - z * tail_s * (1 - (1 - 1 / z) * tail_a)  # z D(z)
     # A logarithm turns the product of the two factors into a sum, split by the sign of the power.
     logarithm = np.log(np.abs(factor)) + 1j * np.unwrap(np.angle(factor))
-    series = np.fft.irfft(logarithm)[: size // 2]
+    series = np.fft.irfft(logarithm)[: 2 * points]
     series[0] = -series[1:].sum()
     tail = 1 - np.cumsum(np.fft.irfft(np.exp(-np.fft.rfft(series, size)))[:points])
-    mean = -step * (series @ np.arange(size // 2)) + cut_off / (gap.mean() - service.mean())
+    mean = -step * (series @ np.arange(2 * points)) + cut_off / (gap.mean() - service.mean())
     # The grid's P(W > n) stands for the time n + ½.
     times = step * np.r_[0, np.arange(points) + 0.5]
     tail = np.minimum.accumulate(np.clip(np.r_[1.5 * tail[0] - 0.5 * tail[1], tail], 0, 1))
@@ -97,7 +103,7 @@ def _on_grid(gap: Law, service: Law, step: float, points: int) -> NumericalWait:
 
 
 def _grid_tail(law: Law, step: float, points: int) -> tuple[Floats, float]:
-    """P(X > n) on the grid, with the mean kept; and ½ E (X − end)⁺², which the grid cuts off."""
+    """P(X > n) on the grid, the last entry making up the mean; and the lost ½ E ((X − end)⁺)²."""
     end = step * points
     edges = step * np.arange(points + 1)
     inside = law.limited_moment(1, edges)

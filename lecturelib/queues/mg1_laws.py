@@ -45,11 +45,27 @@ class Inverted(Derived):
         times, place = np.unique(x, return_inverse=True)
         rough = self._service.sf, self._service._tail_laplace
         tail = self._invert(times, start, self._tail_laplace, *rough)
-        return np.minimum.accumulate(np.minimum(tail, start))[place]
+        tail = np.where(times < self.support()[0], 1.0, np.minimum(tail, start))
+        return np.minimum.accumulate(tail)[place]
 
     def _pdf(self, x: Floats) -> Floats:
         rough = self._service.pdf, self._service._laplace
-        return self._invert(x, self._at_zero()[1], self._density_laplace, *rough)
+        density = self._invert(x, self._at_zero()[1], self._density_laplace, *rough)
+        return np.where(x < self.support()[0], 0.0, density)
+
+    def _ppf(self, q: Floats) -> Floats:
+        """For a few percentiles, Brent's method needs far fewer inversions than bisection."""
+        from scipy.optimize import brentq
+
+        if q.size > 4:
+            return super()._ppf(q)
+        result = np.zeros(q.shape)
+        for i in np.flatnonzero(q > self.cdf(0.0)):
+            low, high = 0.0, self._service.mean()
+            while self.sf(high) > 1 - q[i]:
+                low, high = high, 4 * high
+            result[i] = brentq(lambda t, p: self.sf(t) - p, low, high, (1 - q[i],), 1e-11 * high)
+        return result
 
     def _invert(
         self, t: Floats, start: float, whole: Any, part: Any, part_transform: Any
@@ -100,13 +116,13 @@ class FcfsWait(Inverted):
 
 
 class LcfsWait(Inverted):
-    """L_W(θ) = 1 − ρ + λ (1 − L_B(θ)) / η, with η = θ + λ − λ L_B(θ)."""
+    """L_W(θ) = 1 − ρ + λ (1 − L_B(θ)) / ξ, with ξ = θ + λ − λ L_B(θ)."""
 
     def _tail_laplace(self, theta: Any) -> Any:
-        return self._queue.fcfs_tail(self._queue.eta(theta))
+        return self._queue.fcfs_tail(self._queue.xi(theta))
 
     def _density_laplace(self, theta: Any) -> Any:
-        return self._lam * self._service._tail_laplace(self._queue.eta(theta))
+        return self._lam * self._service._tail_laplace(self._queue.xi(theta))
 
     def _at_zero(self) -> tuple[float, float]:
         return self._queue.rho, self._lam * self._service.sf(0.0)
@@ -128,12 +144,6 @@ class InvertedResponse(Inverted):
     def support(self) -> tuple[float, float]:
         """From the shortest service time upwards."""
         return self._service.support()[0], math.inf
-
-    def _sf(self, x: Floats) -> Floats:
-        return np.where(x < self.support()[0], 1.0, super()._sf(x))
-
-    def _pdf(self, x: Floats) -> Floats:
-        return np.where(x < self.support()[0], 0.0, super()._pdf(x))
 
     def _tail_laplace(self, theta: Any) -> Any:
         service = self._service._tail_laplace(theta)
@@ -163,18 +173,12 @@ class BusyPeriod(Inverted):
         """From the shortest service time upwards."""
         return self._service.support()[0], math.inf
 
-    def _sf(self, x: Floats) -> Floats:
-        return np.where(x < self.support()[0], 1.0, super()._sf(x))
-
-    def _pdf(self, x: Floats) -> Floats:
-        return np.where(x < self.support()[0], 0.0, super()._pdf(x))
-
     def _tail_laplace(self, theta: Any) -> Any:
-        eta = self._queue.eta(theta)
-        return self._service._tail_laplace(eta) / self._queue.slack(eta)
+        xi = self._queue.xi(theta)
+        return self._service._tail_laplace(xi) / self._queue.slack(xi)
 
     def _density_laplace(self, theta: Any) -> Any:
-        return self._service._laplace(self._queue.eta(theta))
+        return self._service._laplace(self._queue.xi(theta))
 
     def _laplace(self, theta: Any) -> Any:
         safe = np.where(self._convergent(theta) == 0, 1, theta).astype(complex)

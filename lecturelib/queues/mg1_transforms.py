@@ -35,8 +35,8 @@ class Transforms:
         residual = self.lam * residual_transform(self.service, theta)
         return residual / (1 - self.rho + theta * residual)
 
-    def eta(self, theta: Any) -> Any:
-        """The solution of η = θ + λ − λ L_S(η). The busy period has L_B(θ) = L_S(η).
+    def xi(self, theta: Any) -> Any:
+        """The solution of ξ = θ + λ − λ L_S(ξ). The busy period has L_B(θ) = L_S(ξ).
 
         Iterating the equation always converges. A secant step is taken instead, which is much
         quicker, wherever it stays in the half-plane in which the solution is the only one.
@@ -79,7 +79,7 @@ class Transforms:
 
     @cached_property
     def _branch_point(self) -> tuple[float, float]:
-        """−η and −θ where θ = η − λ + λ L_S(η) is least."""
+        """−ξ and −θ where θ = ξ − λ + λ L_S(ξ) is least."""
         if not self.fcfs_decay:
             return 0.0, 0.0
         rates = np.linspace(0, self.fcfs_decay, 200)[1:]
@@ -105,20 +105,20 @@ class Transforms:
     def _clearing(self, work: list[float]) -> float:
         """The k-th moment of the time to clear work with moments 0, …, k, arrivals included.
 
-        Its transform is that of the work at η(θ). Both are expanded in powers of −θ.
+        Its transform is that of the work at ξ(θ). Both are expanded in powers of −θ.
         """
         k = len(work) - 1
         if work[k] == math.inf:
             return math.inf
 
-        def at_eta(moments: list[float]) -> Floats:
+        def at_xi(moments: list[float]) -> Floats:
             series = np.zeros(k + 1)
             for j in range(k, -1, -1):
-                series = np.convolve(series, eta)[: k + 1] / (j + 1)
+                series = np.convolve(series, xi)[: k + 1] / (j + 1)
                 series[0] += moments[j]
             return series
 
-        eta, theta = np.zeros(k + 1), np.eye(k + 1)[1]
+        xi, theta = np.zeros(k + 1), np.eye(k + 1)[1]
         for _ in range(k):  # each round makes one more coefficient right
-            eta = (theta + self.lam * at_eta([0, 0, *self._moments(k)[1:]])) / (1 - self.rho)
-        return math.factorial(k) * at_eta(work)[k]
+            xi = (theta + self.lam * at_xi([0, 0, *self._moments(k)[1:]])) / (1 - self.rho)
+        return math.factorial(k) * at_xi(work)[k]
