@@ -38,7 +38,13 @@ class ClassRun(Run):
     @cached_property
     def by_class(self) -> list[Run]:
         """Each class's own run."""
-        return [_OneClass(self, k) for k in range(self._class_count)]
+        classes = range(self._class_count)
+        busy: Any = [None] * len(classes)
+        if self._rules.discipline == "priority-pr" and self.horizon > self._start:
+            # A class is being served when it is the highest present.
+            up_to = [self._time_with_any(self.classes <= k) for k in classes]
+            busy = np.diff(up_to, axis=0, prepend=0)
+        return [_OneClass(self, k, busy[k]) for k in classes]
 
     def _measure_of(self, part: Run, measure: str) -> Estimate:
         """While the first class has a steady state, those that have none wait for ever."""
@@ -53,21 +59,15 @@ class ClassRun(Run):
 
 
 class _OneClass(Run):
-    def __init__(self, whole: ClassRun, k: int) -> None:
+    def __init__(self, whole: ClassRun, k: int, busy: Floats | None) -> None:
         limits = whole._limits and replace(whole._limits, last=k)
         record = whole._record.only(np.flatnonzero(whole.classes == k))
         super().__init__(record, whole._rules, whole._start, whole.horizon, limits)
-        if whole._rules.preempts and whole._rules.discipline == "priority-pr":
-            self._whole = Run(whole._record, whole._rules, whole._start, whole.horizon)
-        self._k = k
+        self._busy = busy
 
     @cached_property
     def _busy_time(self) -> Floats:
-        """Under preemptive priority, a class is served when it is the highest present."""
-        if not hasattr(self, "_whole"):
-            return self._time_present - self._time_waiting
-        classes, time = self._whole.classes, self._whole._time_with_any
-        return time(np.flatnonzero(classes <= self._k)) - time(np.flatnonzero(classes < self._k))
+        return self._time_present - self._time_waiting if self._busy is None else self._busy
 
     @property
     def timeline(self) -> Any:

@@ -59,16 +59,16 @@ def circulate(
     stations: list[Station],
     events: list[Event],
     outside: Iterator[tuple[int, float, int]],
+    end_trip: Callable[[int, float], None],
     permits: Iterator[int] | None = None,
     until: float = math.inf,
-) -> tuple["array[int]", "array[float]"]:
-    """Run until nothing is left to do, and return who ended a trip, and when.
+) -> None:
+    """Run until nothing is left to do, telling `end_trip` who ends a trip, and when.
 
     A trip ends with the route len(stations). An open network takes its customers from `outside`,
     and they then leave. In a closed one they go back to station 0, and each visit takes one of the
     `permits`. A planned departure from the clock of station k is the event (time, ~k, version).
     """
-    who, when = array("i"), array("d")
     way_out, newest = len(stations), -1 if permits is None else math.inf
     if permits is None:
         events += [(t, k, customer) for customer, t, k in [next(outside)]]
@@ -107,8 +107,6 @@ def circulate(
         if k != way_out:
             heappush(events, (t, k, customer))
             continue
-        who.append(customer)
-        when.append(t)
+        end_trip(customer, t)
         if permits:
             heappush(events, (t, 0, customer))
-    return who, when

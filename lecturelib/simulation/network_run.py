@@ -18,7 +18,7 @@ from lecturelib.simulation.network import Clock, Event, Station, circulate
 from lecturelib.simulation.report import Counts, Report
 from lecturelib.simulation.run import UNKNOWN, Record, Run
 from lecturelib.simulation.station import INFINITE_VARIANCE, ROUNDING, Rules, overloaded
-from lecturelib.simulation.streams import BLOCK, LIMIT, blocks, endless, resolution, rows
+from lecturelib.simulation.streams import BLOCK, LIMIT, blocks, endless, resolution, rows, writable
 from lecturelib.validation import Floats
 
 
@@ -149,8 +149,8 @@ def _open(
     departures = np.empty(len(arrivals))
     if len(arrivals):
         doors = draw_classes(net.arrival_rates / total, len(arrivals), rngs[3])
-        who, when = circulate(stations, [], rows(arrivals, doors, size=BLOCK // 8))
-        departures[np.asarray(who)] = when
+        outside = rows(arrivals, doors, size=BLOCK // 8)
+        circulate(stations, [], outside, writable(departures).__setitem__)
     run = OpenRun(_runs(stations, rules, reasons, start, horizon), horizon)
     run.arrivals, run.departures = arrivals, departures
     return run
@@ -164,14 +164,17 @@ def _closed(net: Any, stations: list[Station], rules: list[Rules], length: Lengt
     done = None if length.customers else lambda: events[0][0] / length.until if events else 1
     parts = blocks(length.customers or LIMIT, BLOCK // 8, done)
     permits = chain.from_iterable(range(b.start, b.stop) for b in parts)
-    trips = circulate(stations, events, iter([]), permits, length.until)
+    trips, previous = array("d"), [0.0] * population
+
+    def end_trip(customer: int, t: float) -> None:
+        trips.fromlist([t, t - previous[customer]])
+        previous[customer] = t
+
+    circulate(stations, events, iter([]), end_trip, permits, length.until)
     start, horizon = length.window(np.sort(np.concatenate([s.visits[::3] for s in stations])))
     run = ClosedRun(_runs(stations, rules, [Reasons()] * len(rules), start, horizon), horizon)
 
-    who, when = map(np.asarray, trips)
-    order = np.argsort(who, kind="stable")
-    who, when = who[order], when[order]
-    cycles = np.where(np.diff(who, prepend=-1) == 0, np.diff(when, prepend=0), when)
+    when, cycles = np.asarray(trips).reshape(-1, 2).T
     order = np.argsort(when)[: np.count_nonzero(when <= horizon)]
     run.cycles, run._warming = cycles[order], int(np.count_nonzero(when < start))
     return run

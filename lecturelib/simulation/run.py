@@ -306,7 +306,8 @@ class Run(Report):
 
     def _time_with_any(self, chosen: Any) -> Floats:
         """How long, in each batch, at least one of the chosen customers was present."""
-        starts, ends = paths.busy_periods(self.arrivals[chosen], self.departures[chosen], 0)
+        departures = (self.arrivals + (self.waits + self.services))[chosen]
+        starts, ends = paths.busy_periods(self.arrivals[chosen], departures, 0)
         return paths.areas(starts, [ends - starts], self._edges)
 
     def _per_time(self, totals: NDArray[Any]) -> Estimate:
