@@ -110,10 +110,13 @@ class Sheet:
             return _Report(note=self._trouble)
         rows, earned, possible = [], 0.0, 0.0
         for number, problem in sorted(self._problems.items()):
-            # Later work may reuse a name, so the last check stands unless the answer is now good.
+            # Later work may reuse a name, so the last check stands unless the answer is better.
             now = self._mark(number)
             last = {**now, **self._checked.get(number, {})}
-            verdicts = [v if v.status in ("right", "given") else last[n] for n, v in now.items()]
+            verdicts = [
+                verdict if verdict.status == "given" or verdict.points > old.points else old
+                for verdict, old in zip(now.values(), last.values(), strict=True)
+            ]
             points = sum(verdict.points for verdict in verdicts)
             if self._issued:
                 points = sum(verdict.status == "given" for verdict in verdicts)

@@ -9,8 +9,9 @@ import numpy as np
 
 from lecturelib.course.sheets import prose
 from lecturelib.course.sheets.answers import observe, plain, show, unpack
+from lecturelib.course.sheets.cells import execute
 from lecturelib.course.sheets.marking import Part
-from lecturelib.course.sheets.posing import Posed, Poser, blamed, execute
+from lecturelib.course.sheets.posing import Posed, Poser, blamed
 
 DRAWS = 30
 
@@ -110,7 +111,7 @@ def draws(poser: Poser, count: int = DRAWS) -> Iterator[str]:
         for name in drawn[0].numbers:
             if len(re.findall(rf"\b{name}\b", code)) < 2:
                 yield f"{where}: {name} is drawn, but the statement has no <<{name}>>"
-        for posed in drawn:
+        for posed in drawn + poser.extremes(practice.problem):
             with blamed(f"{where} with {posed.numbers}"):
                 prose.fill(statement, posed.namespace)
             if _outline(posed) != _outline(practice):

@@ -6,12 +6,15 @@ import hashlib
 import hmac
 import io
 import json
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain, islice, product
 from typing import Any
 
 from lecturelib.course.checks import Sheet
 from lecturelib.course.sheets.answers import describe
+from lecturelib.course.sheets.cells import execute
 from lecturelib.course.sheets.key import Declaration, Key, SheetError
 from lecturelib.course.sheets.marking import Part
 from lecturelib.course.sheets.source import Problem, Source
@@ -56,17 +59,6 @@ def blamed(where: str) -> Iterator[None]:
     except Exception as error:
         cause = str(error) if isinstance(error, SheetError) else describe(error)
         raise SheetError(f"{where}: {cause}") from error
-
-
-def execute(code: str, namespace: dict[str, Any]) -> None:
-    """Run a cell, but for its magics and the value that it would display."""
-    try:
-        tree = ast.parse(code)
-    except SyntaxError:
-        tree = ast.parse("\n".join(s for s in code.split("\n") if not s.startswith(("%", "!"))))
-    if tree.body and isinstance(tree.body[-1], ast.Expr):
-        tree.body.pop()
-    exec(compile(tree, "<sheet>", "exec"), namespace)
 
 
 def literals(code: str) -> dict[str, tuple[ast.expr, Any]]:
@@ -177,6 +169,17 @@ class Poser:
                 self._posed.clear()
             self._posed[memo] = posed
         return self._posed[memo]
+
+    def extremes(self, problem: Problem) -> list[Posed]:
+        """The allowed draws if there are few; else those at the ends of every range."""
+        choices = self.choices[problem.number]
+        ranges = list(choices.values())
+        if math.prod(map(len, ranges)) > 64:
+            ranges = [[rows[0], rows[-1]] for rows in ranges]
+        names = list(chain(*choices))
+        draws = (dict(zip(names, chain(*rows), strict=True)) for rows in product(*ranges))
+        attempts = (self._attempt(problem, numbers) for numbers in islice(draws, 64))
+        return [posed for posed in attempts if posed and not posed.muddled()]
 
     def draw(self, secret: str, student: str) -> list[Posed]:
         """Every problem with one student's numbers, the same on any machine and Python version."""

@@ -66,7 +66,7 @@ def student_copy(source: Source, posed: list[Posed], student: str = "", name: st
         if cell.role == "solution" or (cell.role == "hints" and student):
             continue
         node = (new_code_cell if cell.node.cell_type == "code" else new_markdown_cell)(
-            _student_text(cell, posed[cell.problem - 1])
+            student_text(cell, posed[cell.problem - 1])
         )
         if cell.node.get("attachments") and cell.role != "written":
             node.attachments = cell.node.attachments
@@ -106,7 +106,8 @@ def _literal(text: str) -> str:
     return "`" + " ".join(text.replace("`", "'").split()) + "`"
 
 
-def _student_text(cell: Cell, posed: Posed) -> str:
+def student_text(cell: Cell, posed: Posed) -> str:
+    """What a student sees of a cell."""
     match cell.role:
         case "statement":
             return prose.fill(cell.text, posed.namespace)
