@@ -1,3 +1,4 @@
+import csv
 import re
 from pathlib import Path
 
@@ -5,8 +6,9 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from lecturelib.course import cli
 from lecturelib.course.sheets.building import build
-from lecturelib.course.sheets.posing import execute
+from lecturelib.course.sheets.cells import execute
 
 ROOT = Path(__file__).parents[2]
 
@@ -68,3 +70,36 @@ def filled_in():
         return notebook
 
     return fill
+
+
+@pytest.fixture(scope="session")
+def issue(example, filled_in):
+    """Assigns a sheet into folder/issued; gives each student's notebook, rightly filled in."""
+
+    def run(folder, ids, sheet=example, name=""):
+        with (folder / "roster.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([["id", "name"], *([student, name] for student in ids)])
+        (folder / "secret").write_bytes(b"fixed")
+        options = ["--roster", folder / "roster.csv", "--secret-file", folder / "secret"]
+        assert (
+            cli.main(list(map(str, ["assign", sheet, *options, "--out", folder / "issued"]))) == 0
+        )
+        paths = {student: folder / "issued" / "sheets" / f"{student}.ipynb" for student in ids}
+        return {student: filled_in(nbformat.read(p, 4), sheet) for student, p in paths.items()}
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def grade(example):
+    """Grades into folder/out, with the record in folder/issued if any; gives rows by student."""
+
+    def run(folder, submissions, *options, sheet=example, status=0):
+        record = ["--record", folder / "issued"] * (folder / "issued").exists()
+        arguments = ["grade", sheet, folder / submissions, "--out", folder / "out", *record]
+        assert cli.main(list(map(str, [*arguments, *options]))) == status
+        if status == 0 or (folder / "out" / "grades.csv").exists():
+            with (folder / "out" / "grades.csv").open(encoding="utf-8-sig", newline="") as file:
+                return {row["student"]: row for row in csv.DictReader(file)}
+
+    return run

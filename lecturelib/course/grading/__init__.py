@@ -1,0 +1,1 @@
+"""Issuing a sheet to a class, and marking what comes back."""

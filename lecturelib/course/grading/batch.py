@@ -1,0 +1,124 @@
+"""Grading a class: a few submissions in flight at a time, each saved as soon as it is done."""
+
+import hashlib
+import json
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import astuple, dataclass, field
+from typing import Any
+
+from lecturelib.course.files import write_atomically
+from lecturelib.course.grading import pages
+from lecturelib.course.grading.gradebook import FORMAT, Gradebook
+from lecturelib.course.grading.planning import Work, plan
+from lecturelib.course.grading.progress import show_progress
+from lecturelib.course.grading.results import Result, points, verdicts_on
+from lecturelib.course.grading.running import Limits, NotRun, Run
+from lecturelib.course.grading.sandbox import Sandbox
+from lecturelib.course.grading.sorting import Pile
+from lecturelib.course.grading.submissions import Refused, read_notebook
+from lecturelib.course.sheets.answers import describe
+from lecturelib.course.sheets.posing import Posed
+from lecturelib.course.sheets.source import Source
+
+Plans = list[list[Work]]
+Runs = list[dict[str, Any]]
+
+
+@dataclass
+class Batch:
+    """Only the waiting for students' processes is done in threads."""
+
+    source: Source
+    sheet_of: Callable[[str], list[Posed]]
+    book: Gradebook
+    sandbox: Sandbox
+    limits: Limits
+    most_megabytes: float
+    _stop: threading.Event = field(default_factory=threading.Event)
+
+    def grade(self, piles: list[Pile], jobs: int) -> list[Result]:
+        """Each pile's result. Feedback pages are written on the way."""
+        results: dict[str, Result] = {}
+        flying: dict[Future[Runs], tuple[Pile, list[Posed], Plans]] = {}
+        waiting = piles[::-1]
+        show_progress(0, len(piles), "students")
+        with ThreadPoolExecutor(jobs) as pool:
+            try:
+                while waiting or flying:
+                    while waiting and len(flying) <= jobs:
+                        pile = waiting.pop()
+                        sheet = self.sheet_of(pile.student) if pile.files else []
+                        plans = self._plans(pile, sheet)
+                        flying[pool.submit(self._run, sheet, plans)] = pile, sheet, plans
+                    for future in wait(flying, timeout=1, return_when=FIRST_COMPLETED).done:
+                        pile, sheet, plans = flying.pop(future)
+                        results[pile.student] = self._finish(pile, sheet, plans, future)
+                        show_progress(len(results), len(piles), "students")
+            finally:
+                self._stop.set()
+        return [results[pile.student] for pile in piles]
+
+    def _plans(self, pile: Pile, sheet: list[Posed]) -> Plans:
+        try:
+            notebooks = (read_notebook(file, self.most_megabytes) for file in pile.files)
+            return [plan(notebook.cells, self.source, sheet) for notebook in notebooks]
+        except Exception as error:  # whatever one submission holds, the others get their marks
+            known = isinstance(error, Refused)
+            pile.status = str(error) if known else f"unreadable: {describe(error)}"
+            return []
+
+    def _run(self, sheet: list[Posed], plans: Plans) -> Runs:
+        """Each version's answers: from an earlier run of the very same job, if there was one."""
+        runs = []
+        tests = [{}, *({part.name: part.cases for part in posed.parts} for posed in sheet)]
+        for works in plans:
+            job = [
+                {"teacher": w.teacher, "statements": w.statements, "untouched": w.untouched}
+                | {"tests": tests[w.problem]}
+                for w in works
+            ]
+            what = json.dumps([FORMAT, job, astuple(self.limits), bool(self.sandbox.walls)])
+            path = self.book.folder / "runs" / f"{hashlib.sha256(what.encode()).hexdigest()}.json"
+            try:
+                runs.append(json.loads(path.read_bytes()))
+            except (OSError, ValueError):
+                runs.append(Run(job, self.sandbox, self.limits, self._stop).result())
+                write_atomically(path, json.dumps(runs[-1]))
+        return runs
+
+    def _finish(self, pile: Pile, sheet: list[Posed], plans: Plans, done: Future[Runs]) -> Result:
+        result = Result(pile.student, pile.name, pile.status, list(dict.fromkeys(pile.notes)))
+        works, answers = plans[0] if plans else [], {}
+        try:
+            if runs := done.result():
+                answers = runs[0]["answers"]
+                self._mark(result, pile, sheet, works, runs)
+        except Exception as error:
+            why = str(error) if isinstance(error, NotRun) else describe(error)
+            result = Result(pile.student, pile.name, f"not graded: {why}", result.notes)
+        comments = self.book.apply_marks(result)
+        page = pages.feedback(self.source.name, result, sheet, works, answers, comments)
+        write_atomically(self.book.folder / "feedback" / pages.feedback_file(pile.student), page)
+        return result
+
+    def _mark(
+        self, result: Result, pile: Pile, sheet: list[Posed], works: list[Work], runs: Runs
+    ) -> None:
+        result.verdicts = verdicts_on(sheet, runs[0]["answers"])
+        for work, notes in zip(works, runs[0]["notes"], strict=True):
+            work.notes += notes
+            if work.problem in self.book.derivations:
+                text = pages.shortened("\n\n".join(cell.text for cell in work.cells))
+                if any(cell.pictures for cell in work.cells):
+                    text += "\n[with a picture: follow the link above]"
+                result.written[work.problem] = text
+        if stopped := runs[0]["stopped"]:
+            result.notes.append(f"code was stopped in problem {', '.join(map(str, stopped))}")
+        if all(v.status == "blank" for problem in result.verdicts for v in problem.values()):
+            result.notes += ["no answer was found"] * any(result.verdicts)
+        for file, run in zip(pile.files[1:], runs[1:], strict=True):
+            score = sum(map(points, verdicts_on(sheet, run["answers"])))
+            result.status = "graded: more than one submission"
+            result.notes.append(f"{pile.files[0].name} counts; {file.name} would score {score:g}")
