@@ -34,12 +34,12 @@ def _run(arguments: Sequence[str]) -> int:
         if arguments and arguments[0] == name:  # the others need not be imported
             module = import_module(f"lecturelib.course.commands.{name}")
             module.add_arguments(command)
-            command.set_defaults(run=module.run)
+            command.set_defaults(_command=module)
     if not arguments:
         parser.print_help()
         return 2
     args = parser.parse_args(arguments)
-    return int(args.run(args))
+    return int(args._command.run(args))
 
 
 def _in_words(error: Exception) -> str:

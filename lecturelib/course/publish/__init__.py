@@ -1,0 +1,1 @@
+"""Slides and the book, both made from the chapter notebooks."""

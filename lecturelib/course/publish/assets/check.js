@@ -1,0 +1,35 @@
+// Steps through the open deck, and returns a line for each fault. Sizes are pixels at 1280×720.
+() => {
+  const SMALLEST_TYPE = 16;
+  const NARROWEST_PICTURE = 720; // where a figure's labels are 14 pixels high
+  const faults = [];
+  Reveal.getSlides().forEach((slide, index) => {
+    Reveal.slide(index, 0, 999);
+    const page = slide.querySelector(".page");
+    const all = (selector) => [...page.querySelectorAll(selector)];
+    const start = (page.innerText.trim() || all("img")[0]?.alt || "").replace(/\s+/g, " ");
+    const report = (fault) =>
+      faults.push(`slide ${index + 1} (cell ${slide.dataset.cell}, "${start.slice(0, 40)}"): ${fault}`);
+
+    const tall = page.firstElementChild.offsetHeight - page.clientHeight;
+    const wide = page.scrollWidth - page.offsetWidth;
+    if (tall > 0) report(`${tall} px too tall at the smallest type`);
+    if (wide > 0) report(`${wide} px too wide at the smallest type`);
+    const sizes = all("p, li, td, pre, label").map((e) => parseFloat(getComputedStyle(e).fontSize));
+    if (Math.min(...sizes) < SMALLEST_TYPE) report(`type of ${Math.min(...sizes)} px is too small`);
+    for (const image of all("figure img")) {
+      if (image.offsetWidth < NARROWEST_PICTURE) report("a picture is too small");
+    }
+    for (const error of slide.querySelectorAll("[data-mjx-error]")) {
+      report(`maths: ${error.dataset.mjxError}`);
+    }
+    if (all(".math:not(:has(svg))").length) report("maths is not rendered");
+    const prose = page.cloneNode(true);
+    prose.querySelectorAll("pre, code, .shown, .dollar, .controls").forEach((e) => e.remove());
+    if (prose.textContent.includes("$")) report("a $ has no partner");
+    if (!all(":not(.step, .content, h1, h2, h3, :is(h1, h2, h3) *)").length && !all("h1").length) {
+      report("holds nothing but a heading");
+    }
+  });
+  return faults;
+}
