@@ -60,6 +60,13 @@ def detect_encoding(path: Path) -> tuple[str, bool]:
                 decoder.decode(block)
                 block = file.read(2**20) or decoder.decode(b"", final=True).encode()
         except UnicodeDecodeError:
+            text = block.decode("utf-8", "replace")
+            if 2 * text.count("\ufffd") < len(re.findall(r"[^\0-\x7f]", text)):
+                near = re.findall(r".{0,20}\ufffd.{0,20}", text)[:1]
+                raise ValueError(
+                    f"{path} is UTF-8 but for stray bytes, as in {near}. Mend them, or name the "
+                    "encoding."
+                ) from None
             words = b" ".join(re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*", block))
             return min(_CODE_PAGES, key=lambda page: _oddness(words[:20_000], page)), True
     return "utf-8", False
@@ -146,7 +153,7 @@ def _rows(path: Path, encoding: str, separator: str) -> Iterator[tuple[int, list
                         raise csv.Error("the row never ends")
                     return
                 cells = [cell.strip().strip("\u200b\ufeff\x1a") for cell in row]
-                if any(cells):
+                if any(cells) and not cells[0].startswith("```"):  # pasted from Markdown
                     yield line, cells
                 line = reader.line_num + 1
     except csv.Error as error:

@@ -20,6 +20,7 @@ def roster(tmp_path, text, encoding="utf-8"):
     "text",
     [
         "id,name\n007,Åsa Müller\n7,José Núñez\n",
+        "```csv\nid,name\n007,Åsa Müller\0\n7,José Núñez\n```\n",
         "Queues;;\r\n;;\r\nNachname;Vorname;Matrikelnummer\r\nMüller;Åsa;007\r\n\r\nNúñez;José;7",
         'Student\tStudent ID\nÅsa Müller\t="007"\nJosé Núñez\t\'7\n',
     ],

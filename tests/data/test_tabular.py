@@ -50,6 +50,7 @@ def test_columns_are_found_in_any_spelling(tmp_path):
         ('id,name\n1,"Ada\n2,Bo\n', {}, ValueError, "line 2: .*quotation mark"),
         ("", {}, NoHeaderError, "empty"),
         ("a,b\n1,2\n", {}, NoHeaderError, "a,b"),
+        ("id\nÅsa Müller\nZo".encode() + b"\xeb\n", {}, ValueError, "stray bytes"),
         (b"PK\x03\x04", {}, ValueError, "Save the table as CSV"),
         (b"id\n\xe5\n", {"encoding": "utf-8"}, ValueError, "not utf-8"),
         ("id\n", {"encoding": "runes"}, ValueError, "no encoding called"),

@@ -53,6 +53,7 @@ def read_roster(path: Path, id_column: str | None, encoding: str | None) -> dict
         if lines.setdefault(folded(student), line) != line:
             raise ValueError(f"{where}: the id {student} is also on line {lines[folded(student)]}")
         name = " ".join(cells[index] for index in named if index is not None)
+        name = re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f]", " ", name)
         students[student] = unicodedata.normalize("NFC", " ".join(name.split()))
     if not students:
         raise ValueError(f"{path} lists no students")
