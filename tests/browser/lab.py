@@ -89,6 +89,8 @@ def command(page, name):
 
 def press_and_wait(page, slider, key):
     """Press a key on a slider; return the milliseconds until a new picture has been painted."""
+    slider.scroll_into_view_if_needed()  # JupyterLab does not render a cell that is out of sight
+    page.wait_for_timeout(100)
     slider.focus()
     slider.evaluate(
         """handle => {

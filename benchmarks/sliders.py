@@ -1,0 +1,104 @@
+"""From key press on a slider to painted picture, in JupyterLab under Chromium.
+
+Every explorer of the course is timed on its first slider, and so is a plain `interact` that draws
+the same figure in the same notebook.
+"""
+
+import shutil
+import tempfile
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import nbformat
+from nbformat.v4 import new_code_cell
+
+from lecturelib.tables import Table
+from tests.browser import lab
+
+NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
+PRESSES = 7
+
+PLAIN = """
+def plain_interact(explorer):
+    import ipywidgets, matplotlib.pyplot as plt
+    from lecturelib.display import plot, style
+
+    name, slider = next((k, c) for k, c in explorer.controls.items() if isinstance(c, ll.Slider))
+    others = {k: c.value for k, c in explorer.controls.items()}
+    subplots = dict(explorer._layout)
+    panels, height = subplots.pop("panels"), subplots.pop("height")
+    shape = panels if isinstance(panels, tuple) else (1, panels)
+
+    @ipywidgets.interact(x=ipywidgets.SelectionSlider(options=slider.values, value=slider.value))
+    def draw(x):
+        with style.styled():
+            figure, axes = plt.subplots(*shape, figsize=(style.WIDTH, height), dpi=style.DPI,
+                                        layout="constrained", squeeze=False, **subplots)
+            axes = tuple(axes.flat)
+            try:
+                text = explorer.function(axes if axes[1:] else axes[0], **{**others, name: x})
+            except ll.UnstableError as error:
+                text = plot.overload(axes[-1], str(error))
+            style.add_legend(figure, style.legend_entries(figure))
+            figure.supxlabel(text or "", size=11)
+            plt.show()
+
+    draw.widget.add_class("plain")
+"""
+
+
+def latency(page: Any, box: Any) -> float:
+    """The median milliseconds over a few steps of the box's first slider."""
+    handle = box.locator(".noUi-handle").first
+    at, top = (float(handle.get_attribute(f"aria-value{part}")) for part in ("now", "max"))
+    step, times = (1 if at < top / 2 else -1), []
+    for _ in range(PRESSES + 1):
+        step = step if 0 <= at + step <= top else -step
+        at += step
+        times.append(lab.press_and_wait(page, handle, "ArrowRight" if step > 0 else "ArrowLeft"))
+    return median(times[1:])
+
+
+def add_twins(path: Path) -> list[str]:
+    """Add a plain `interact` for each explorer with a slider, and give those explorers' names."""
+    notebook = nbformat.read(path, 4)
+    names = [
+        output.metadata.lecturelib.explorer
+        for cell in notebook.cells
+        for output in cell.get("outputs", [])
+        if "lecturelib" in output.get("metadata", {})
+    ]
+    calls = [f"if any(isinstance(c, ll.Slider) for c in {n}.controls.values()): " for n in names]
+    notebook.cells.append(new_code_cell(PLAIN))
+    for name, call in zip(names, calls, strict=True):
+        notebook.cells.append(new_code_cell(f"{call}plain_interact({name})"))
+    nbformat.write(notebook, path)
+    return names
+
+
+def main(pattern: str = "*") -> None:
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(shutil.copytree(NOTEBOOKS, Path(scratch) / "notebooks"))
+        with lab.jupyterlab(folder) as address, lab.open_browser() as browser:
+            for path in sorted(folder.glob(f"{pattern}.ipynb")):
+                names = add_twins(path)
+                page = browser.new_page(viewport={"width": 1280, "height": 900})
+                lab.open_notebook(page, address(path.name))
+                lab.command(page, "notebook:run-all-cells")
+                page.wait_for_timeout(2000)
+                twins = iter(page.locator(".plain").all())
+                for name, box in zip(names, page.locator(".ll-explorer").all(), strict=True):
+                    if box.locator(".noUi-handle").count():
+                        ours, plain = latency(page, box), latency(page, next(twins))
+                        rows.append((f"{path.name[:2]} {name}", ours, plain, plain / ours))
+                lab.command(page, "kernelmenu:shutdown")
+                page.close()
+    header = ["explorer", "ms", "plain interact, ms", "ratio"]
+    print(Table(header, [(n, round(a), round(b), round(r, 1)) for n, a, b, r in rows]))
+    slowest = max(rows, key=lambda row: row[1])
+    print(f"median explorer: {median(row[1] for row in rows):.0f} ms (at most 100)")
+    print(f"median ratio: {median(row[3] for row in rows):.1f}× (at least 4)")
+    print(f"slowest, {slowest[0]}: {slowest[1]:.0f} ms, {slowest[3]:.1f}× (at least 2)")
+    print(f"lowest ratio: {min(row[3] for row in rows):.1f}×")
