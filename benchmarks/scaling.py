@@ -3,34 +3,40 @@
 import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from multiprocessing import get_context
+
+import numpy as np
 
 import lecturelib as ll
 from benchmarks.simulation import CASES, with_lecturelib
-from benchmarks.timing import cpu_seconds
+from lecturelib.validation import Floats
 
 
-def peak_bytes() -> int:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else 1024 * peak
+def used() -> Floats:
+    """Seconds of computing, seconds in the operating system, and the peak of resident bytes."""
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    unit = 1 if sys.platform == "darwin" else 1024
+    return np.array([usage.ru_utime, usage.ru_stime, unit * usage.ru_maxrss])
 
 
-def measure(name: str, customers: int) -> tuple[float, float]:
-    """Seconds, and bytes a customer by which the run raises the peak of resident memory."""
+def measure(name: str, customers: int) -> Floats:
     model = CASES[name][0]
     with_lecturelib(model, 1000)  # so that imports do not count
-    before = peak_bytes()
-    seconds = cpu_seconds(lambda: with_lecturelib(model, customers))
-    return seconds, (peak_bytes() - before) / customers
+    before = used()
+    with_lecturelib(model, customers)
+    return used() - before
 
 
 def main() -> None:
     rows = []
     # A fork server keeps the children from inheriting the peak of this process.
     with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
-        for name in CASES:
-            (t1, m1), (t10, m10) = pool.map(measure, [name] * 2, [1_000_000, 10_000_000])
-            met = "met" if max(m1, m10) < 100 else "MISSED"
-            rows.append([name, t1, t10, f"{t10 / t1:.1f}×", round(m1), round(m10), met])
-    header = ["work", "s at 1M", "s at 10M", "growth", "bytes at 1M", "at 10M", "under 100"]
-    print(ll.Table(header, rows, note="CPU time; bytes are per customer."))
+        for name, n in product(CASES, [1_000_000, 10_000_000]):
+            user, system, peak = pool.submit(measure, name, n).result()
+            each = [round(x / n) for x in (1e9 * user, 1e9 * system, peak)]
+            met = "met" if peak < 100 * n else "MISSED"
+            rows.append([name, f"{n:,}", f"{user + system:.2f}", *each, met])
+    header = ["work", "customers", "CPU s", "ns computing", "ns system", "bytes", "under 100"]
+    note = "ns and bytes are per customer. System time goes into supplying fresh memory."
+    print(ll.Table(header, rows, note=note))
