@@ -36,7 +36,7 @@ class ClosedNetwork(Network):
 
     With visits v = v R and f_i(n) = v_iⁿ / (μ_i(1) ⋯ μ_i(n)), the stationary law is
 
-        π(n_1, …, n_M) = f_1(n_1) ⋯ f_M(n_M) / G(J),    n_1 + … + n_M = J.
+        π(n_1, …, n_M) = f_1(n_1) ⋯ f_M(n_M) / g(J),    n_1 + … + n_M = J.
 
     `service_rates` holds for each station the rate of one server, or a list μ(1), μ(2), … of
     load-dependent rates, the last of which holds from there on. `servers` is one number or a
@@ -91,7 +91,7 @@ class ClosedNetwork(Network):
         return np.array([v / self.rate(i, self.population) for i, v in enumerate(self._visits)])
 
     # The product form. The visits are divided by the largest strain, which takes the unit of time
-    # out of every number, and f and G are kept as logarithms.
+    # out of every number, and f and g are kept as logarithms.
 
     @cached_property
     def _log_f(self) -> list[Floats]:
@@ -107,7 +107,7 @@ class ClosedNetwork(Network):
 
     @cached_property
     def _log_rest(self) -> list[Floats]:
-        """For each station i, log G(0), …, log G(J) of the network without station i."""
+        """For each station i, log g(0), …, log g(J) of the network without station i."""
         nothing = np.r_[0, np.full(self.population, -np.inf)]
         before = [nothing, *self._log_g[:-1]]
         after = list(accumulate(self._log_f[:0:-1], log_convolve, initial=nothing))[::-1]
@@ -115,13 +115,13 @@ class ClosedNetwork(Network):
 
     @cached_property
     def _marginals(self) -> Floats:
-        """P(N_i = n) = f_i(n) G_without_i(J − n) / G(J), a row for each station."""
+        """P(N_i = n) = f_i(n) g_without_i(J − n) / g(J), a row for each station."""
         logs = np.array(self._log_f) + np.array(self._log_rest)[:, ::-1]
         weights = np.exp(logs - logs.max(axis=1, keepdims=True))
         return weights / weights.sum(axis=1, keepdims=True)
 
     def buzen_table(self, *, log: bool = False) -> Floats:
-        """g[n, m], the constant G(n) of the stations of index 0 to m, for n = 0, …, J.
+        """Entry [n, m] is the constant g(n) of the stations of index 0 to m, for n = 0, …, J.
 
         It uses `visits` unscaled, as a calculation by hand would, so large tables need `log`.
 
@@ -149,9 +149,9 @@ class ClosedNetwork(Network):
 
     @property
     def throughput(self) -> Floats:
-        """λ_i = v_i G(J − 1) / G(J)."""
-        log_G = self._log_g[-1]
-        return self._visits * np.exp(log_G[-2] - log_G[-1]) / self._strain.max()
+        """λ_i = v_i g(J − 1) / g(J)."""
+        log_g = self._log_g[-1]
+        return self._visits * np.exp(log_g[-2] - log_g[-1]) / self._strain.max()
 
     @property
     def mean_cycle(self) -> float:
@@ -215,7 +215,7 @@ class ClosedNetwork(Network):
         for i, (mu, s) in enumerate(zip(self.service_rates, self.servers, strict=True)):
             if s == 1 and not isinstance(mu, tuple):
                 single[i] = 1
-            elif s < self.population and v[i] > 0:  # T_i(j) = Σ n f_i(n) G_rest(j−n) / v_i G(j−1)
+            elif s < self.population and v[i] > 0:  # T_i(j) = Σ n f_i(n) g_rest(j−n) / v_i g(j−1)
                 total = log_convolve(np.log(population) + log_f[i][1:], self._log_rest[i][:-1])
                 T[:, i] = np.exp(total - self._log_g[-1][:-1]) * self._strain.max() / v[i]
         X, N = np.zeros(self.population + 1), np.zeros((self.population + 1, len(v)))
