@@ -102,11 +102,10 @@ def create_venv() -> None:
 
 def installers() -> Iterator[list]:
     """The commands that can install into .venv, the quickest first."""
-    has_pip = succeeds(python(), "-c", "import pip") or succeeds(python(), "-m", "ensurepip")
     uv = shutil.which("uv")
     if uv:
         yield [uv, "pip", "install", "--compile-bytecode", "--python", python(), "pip"]
-    if has_pip:
+    if succeeds(python(), "-c", "import pip") or succeeds(python(), "-m", "ensurepip"):
         yield [python(), "-m", "pip", "install", "--disable-pip-version-check"]
     elif succeeds(sys.executable, "-m", "pip", "--version"):  # Debian leaves ensurepip out
         yield [sys.executable, "-m", "pip", "--python", python(), "install", "pip"]

@@ -47,6 +47,8 @@ def write_course(folder):
         text("Say this aloud about $x^2$.", "notes"),
         code(EXPLORER.strip(), "slide", "hide-input"),
         code("print('<i>', 6 * 7)", "slide"),
-        text("| Result | Formula | Holds when |\n|-|-|-|\n| Size | $|x|$ | always |", "-", "formulas"),
+        text(
+            "| Result | Formula | Holds when |\n|-|-|-|\n| Size | $|x|$ | always |", "-", "formulas"
+        ),
     )
     return folder

@@ -119,6 +119,7 @@ class Book:
             return quote(copy.as_posix())
         if not target.exists() and target.suffix != ".md":  # guides are not installed
             self.dead_links.append(f"{source.relative_to(self.course).as_posix()}: {address}")
+            raise FileNotFoundError(address)
         return None
 
     def _picture(self, png: str) -> str:

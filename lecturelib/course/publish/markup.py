@@ -25,6 +25,7 @@ PLACE = re.compile("\ue000(\\d+)\ue001")
 HEADINGS = ["h1", "h2", "h3", "h4"]
 
 #: Gives the address for a link to a file, or None where the link is to become plain text.
+#: Raises FileNotFoundError for a link that leads nowhere.
 Relink = Callable[[str], str | None]
 
 
@@ -83,10 +84,14 @@ def finish(
         table.wrap(soup.new_tag("div", attrs={"class": "wide"}))
     for link in soup.find_all("a", href=True):
         if not urlsplit(str(link["href"])).scheme:
-            if address := relink(str(link["href"])):
-                link["href"] = address
-            else:
-                link.unwrap()
+            try:
+                if address := relink(str(link["href"])):
+                    link["href"] = address
+                else:
+                    link.unwrap()
+            except FileNotFoundError:
+                link.name, link["class"], link["title"] = "span", "dead", link["href"]
+                del link["href"]
     for image in soup.find_all("img", src=True):
         source = urlsplit(str(image["src"]))
         name = unquote(source.path)
