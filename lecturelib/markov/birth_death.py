@@ -122,7 +122,7 @@ class BirthDeath:
         else:
             far = ", ".join(f"{self.birth(n):g} against {self.death(n):g}" for n in (1, 10, 100))
             raise UnstableError(
-                f"no stationary law holds on to state 0, which is {kind} (births and deaths in "
+                f"no stationary law includes state 0, which is {kind} (births and deaths in "
                 f"states 1, 10 and 100: {far}). Deaths must outpace births in the high states: "
                 "lower the birth rates, raise the death rates, or give max_state"
             )

@@ -26,8 +26,9 @@ def _probe(ratio: Ratio) -> dict[int, float]:
     found = {}
     for n in [0, *(2**k for k in range(6, 31))]:
         try:
-            logs = log_ratios(ratio, n, n + (_WINDOW if n else 64))
-        except OverflowError:
+            with np.errstate(over="raise"):
+                logs = log_ratios(ratio, n, n + (_WINDOW if n else 64))
+        except (OverflowError, FloatingPointError):
             break
         found[n] = -math.inf if logs.min() == -math.inf else float(logs.mean())
         if found[n] == -math.inf:

@@ -76,6 +76,7 @@ CASES = {
     "Cox": (ll.Coxian([1, 2, 3], [0.125, 0.5]), {}),
     "Cox symbols": (ll.Coxian([1, 2, 3, 4], [0.7, 0.5, 0.5]), SYMBOLS),
     "phase-type": (ll.PhaseType([0.6, 0.4, 0], [[-3, 1, 1], [0, -2, 1], [1, 0, -4]]), {}),
+    "rework": (ll.PhaseType([1, 0], [[-2, 2], [1, -4]]), {}),
     "tandem": (opened([[0, 1], [0, 0]]), SYMBOLS),
     "feedback": (opened([[0.25]]), {}),
     "two with feedback": (opened([[0, 0.4], [1, 0]], names=["processor", "disk"]), {}),

@@ -78,6 +78,8 @@ def test_awkward_but_stable_rates():
     assert ladder(lambda n: 0.5**n, 1).stationary(0)[0] == pytest.approx(
         1 / sum(0.5 ** (n * (n - 1) / 2) for n in range(30))
     )
+    fast = ladder(1, np.exp).stationary(0)[0]  # these rates overflow a float from state 710 on
+    assert fast == pytest.approx(1 / sum(math.exp(-n * (n + 1) / 2) for n in range(30)))
     alternating = ladder(lambda n: 0.25 if n % 2 else 2, 1)
     assert alternating.stationary(0)[0] == pytest.approx(1 / 6)
     second_hump = ladder(lambda n: 2 if 200 <= n < 600 else 0.5, 1)

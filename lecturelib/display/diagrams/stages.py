@@ -49,6 +49,8 @@ def stages(law: Any, *, symbolic: bool = False) -> Sketch:
         graph = Graph(["start", *names, "end"], arrows, ["white", *[FILL] * n, "white"])
         angle = np.linspace(np.pi, 0, n + 2)
         places = np.column_stack([np.cos(angle), 0.5 * np.sin(angle) * (-1) ** np.arange(1, n + 3)])
+        if all(abs(i - j) == 1 for i, j in arrows):
+            places[:, 0], places[:, 1] = range(n + 2), 0
         sketch = graph.sketch(
             layout.scaled(places, graph), f"Linked exponential stages; rates {listed}"
         )
