@@ -36,12 +36,22 @@ def solved(example, filled_in):
 
 @pytest.mark.parametrize("source", sorted(ROOT.glob("solutions/*.ipynb")), ids=lambda p: p.stem)
 def test_a_bundled_sheet_goes_through_assign_fill_in_and_grade(tmp_path, issue, grade, source):
-    hand_in(tmp_path, issue(tmp_path, ["full", "blank"], sheet=source))
+    sheets = issue(tmp_path, ["full", "bare", "blank"], sheet=source)
+    sheets["bare"] = {"cells": [{**one, "metadata": {}} for one in sheets["bare"].cells]}
+    hand_in(tmp_path, sheets)
     shutil.copy(tmp_path / "issued" / "sheets" / "blank.ipynb", tmp_path / "in")
     rows = grade(tmp_path, "in", "--timeout", 120, sheet=source)
     assert (rows["full"]["score"], rows["full"]["notes"]) == (rows["full"]["max_score"], "")
-    assert rows["blank"]["score"] == "0"
+    assert (rows["bare"]["score"], rows["blank"]["score"]) == (rows["full"]["score"], "0")
     assert "raised" not in (tmp_path / "out/feedback/full.html").read_text(encoding="utf-8")
+
+
+def test_a_student_may_plot(tmp_path, grade, solved):
+    code = "import matplotlib.pyplot as plt\nplt.plot([1])\nplt.savefig('p.png')\nplt.show()\n"
+    cell(solved, "p1-answer").source = code + "busy = len(plt.get_fignums()) * 0.8\nwait = 16"
+    hand_in(tmp_path, {"a": solved})
+    assert grade(tmp_path, "in", "--timeout", 120)["a"]["score"] == "9"
+    assert "raised" not in (tmp_path / "out/feedback/a.html").read_text(encoding="utf-8")
 
 
 def test_a_zip_with_the_practice_numbers(tmp_path, grade, solved):

@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
         )
         write_atomically(paths[student], dumps(notebook))
     kept = f"; {len(students) - len(new)} already there were left alone" * (len(new) < len(paths))
-    print(f"Wrote {len(new)} sheets to {args.out / 'sheets'}{kept}.")
+    print(f"Sheets written to {args.out / 'sheets'}: {len(new)}{kept}.")
     print(f"Keep {args.out / FILE} to yourself, and grade with --record {args.out}.")
     return 0
 

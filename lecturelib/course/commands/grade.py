@@ -120,6 +120,6 @@ def _report(results: list[Result], book: Gradebook) -> None:
     print(f"Graded {len(graded)} of {len(results)}: see {book.folder / 'grades.csv'}.")
     if left := sum(len(result.written) - len(result.marks) for result in graded):
         print(
-            f"{left} derivations await you: read {book.folder / 'derivations.html'}, fill in "
+            f"Derivations to mark: {left}. Read {book.folder / 'derivations.html'}, fill in "
             f"{book.folder / 'marks.csv'}, and run this command again."
         )

@@ -25,6 +25,7 @@ table { border-collapse: collapse; width: 100%; }
 td, th { text-align: left; vertical-align: top; padding: .3rem .6rem; }
 td { border-top: 1px solid #8883; overflow-wrap: break-word; }
 pre, .written { white-space: pre-wrap; overflow-wrap: anywhere; background: #8882; padding: .6rem; }
+td:nth-last-child(3) { min-width: 5.5em; }
 img { max-width: 100%; }
 .note { border-left: 4px solid #e69f00; padding-left: .6rem; }
 """
@@ -96,8 +97,10 @@ def feedback(
     most = sum(part.points for posed in sheet for part in posed.parts)
     total = f"{result.score:g} of {most:g} automatically marked points"
     if extra := sum(posed.teacher_points for posed in sheet):
-        total += f", and {sum(result.marks.values()):g} of {extra:g} from your teacher"
-        total += " so far" * (len(result.marks) < len(result.written))
+        if len(result.marks) < len(result.written):
+            total += f"; your teacher marks another {extra:g}"
+        else:
+            total += f", and {sum(result.marks.values()):g} of {extra:g} from your teacher"
     body = [f"<p><b>{total}.</b></p>", *(_tag("p", note, "note") for note in works[0].notes)]
     for posed, verdicts, work in zip(sheet, result.verdicts, works[1:], strict=True):
         number = posed.problem.number

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from lecturelib.course.material import PACKAGE
@@ -18,6 +19,14 @@ def _libraries() -> list[str]:
     return [path for path in sys.path if Path(path).name in ("site-packages", "dist-packages")]
 
 
+@cache
+def _font_lists() -> list[Path]:
+    """Without matplotlib's list of fonts, a student's first plot would spend its time on one."""
+    import matplotlib
+
+    return list(Path(matplotlib.get_cachedir()).glob("fontlist-*.json"))
+
+
 @dataclass(frozen=True)
 class Sandbox:
     """`walls` is bubblewrap with its arguments, or empty when there is no isolation."""
@@ -26,6 +35,8 @@ class Sandbox:
 
     def start(self, scratch: Path, *arguments: str) -> "subprocess.Popen[bytes]":
         """Start Python with these arguments, and with none of the teacher's environment."""
+        for fonts in _font_lists():
+            shutil.copy(fonts, scratch)
         home = "/tmp/scratch" if self.walls else str(scratch)
         kept = {
             name: os.environ[name]

@@ -71,8 +71,8 @@ def sort_files(
         if issued_to and not issued:
             pile.notes.append("an issued sheet, marked with the practice numbers: give --record")
         elif issued and claimed != student:
-            whose = f"the sheet issued to {issued_to}" if issued_to else "not the issued sheet"
-            pile.notes.append(f"{file.name} is {whose}; marked with the numbers of {student}")
+            whose = f"is the sheet issued to {issued_to}" if issued_to else "holds no student's id"
+            pile.notes.append(f"{file.name} {whose}; marked with the numbers of {student}")
         elif named != student and students is not None:
             pile.notes.append(f"{file.name} was recognised by the id inside it")
     for pile in piles.values():
