@@ -104,11 +104,11 @@ def test_steps_notes_and_hidden_code(browser, small_lecture):
     with watched_page(browser) as page:
         checking.open_deck(page, small_lecture)
         page.keyboard.press("Space")
-        assert page.get_by_text("Guess first.").is_visible()
-        assert not page.get_by_text("The answer:").is_visible()
+        assert page.locator(".slides").get_by_text("Guess first.").is_visible()
+        assert not page.locator(".slides").get_by_text("The answer:").is_visible()
         page.keyboard.press("Space")
-        assert page.get_by_text("The answer:").is_visible()
-        assert not page.get_by_text("Say this aloud").first.is_visible()
+        assert page.locator(".slides").get_by_text("The answer:").is_visible()
+        assert not page.locator(".slides").get_by_text("Say this aloud").is_visible()
         with page.expect_popup() as speaker:
             page.keyboard.press("s")
         speaker.value.get_by_text("Say this aloud").locator("svg").wait_for()

@@ -9,7 +9,7 @@ OUTSIDE = re.compile(r"^(?!file:|data:|blob:|about:|http://127\.0\.0\.1:)")
 @contextmanager
 def watched_page(browser, **options):
     context = browser.new_context(**{"viewport": {"width": 1280, "height": 720}, **options})
-    context.set_default_timeout(120_000)
+    context.set_default_timeout(60_000)
     context.route(OUTSIDE, lambda route: route.abort())
     trouble = []
     context.on("requestfailed", lambda request: trouble.append(request.url))

@@ -36,7 +36,7 @@ class Entry:
 
 
 def docstring(text: str) -> str:
-    """A docstring as HTML. Only backticks are markup: its * and _ belong to formulas."""
+    """A docstring as HTML. It is not quite Markdown: a lone * or _ belongs to a formula."""
     parts = []
     for block in re.split(r"\n\s*\n(?=\S)|(?<=\S)\n\s*\n(?=    \S)", text.strip("\n")):
         if block.startswith(("    ", ">>>")):
@@ -45,6 +45,7 @@ def docstring(text: str) -> str:
             parts.append(f"<pre>{escape(block)}</pre>")
         elif block:
             words = re.sub(r"`+([^`]+)`+", r"<code>\1</code>", escape(block.removesuffix("::")))
+            words = re.sub(r"(?<!\S)\*\*(\w[^*]*)\*\*", r"<b>\1</b>", words)
             parts.append("<p>" + re.sub(r"\n(?=[-*] )", "<br>", words) + "</p>")
     return "".join(parts).replace('</code></pre><pre class="code"><code>', "\n\n")
 

@@ -15,7 +15,7 @@
     const wide = page.scrollWidth - page.offsetWidth;
     if (tall > 0) report(`${tall} px too tall at the smallest type`);
     if (wide > 0) report(`${wide} px too wide at the smallest type`);
-    const sizes = all("p, li, td, pre, label").map((e) => parseFloat(getComputedStyle(e).fontSize));
+    const sizes = all("p, li, td, pre, .control").map((e) => parseFloat(getComputedStyle(e).fontSize));
     if (Math.min(...sizes) < SMALLEST_TYPE) report(`type of ${Math.min(...sizes)} px is too small`);
     for (const image of all("figure img")) {
       if (image.offsetWidth < NARROWEST_PICTURE) report("a picture is too small");
