@@ -27,7 +27,7 @@ TOO_WIDE = "document.documentElement.scrollWidth - document.documentElement.clie
 BAD_MATHS = """() => {
     const prose = document.querySelector('main').cloneNode(true);
     const errors = [...prose.querySelectorAll('[data-mjx-error], .math:not(:has(svg))')];
-    prose.querySelectorAll('pre, code, .shown, .dollar, .controls, mjx-container')
+    prose.querySelectorAll('pre, code, .shown, .dollar, .panel, mjx-container')
         .forEach(element => element.remove());
     const source = prose.textContent.match(/.{0,30}(\\$|\\\\[a-z(\\[]|\\*\\*).{0,30}/g) ?? [];
     return [...errors.map(error => error.dataset.mjxError ?? error.textContent), ...source];

@@ -40,6 +40,22 @@ _MARKDOWN = MarkdownIt(
 ).enable(["table", "strikethrough"])
 
 
+def _side_by_side(tex: str) -> list[str]:
+    r"""The formulas of a display that wide spaces keep apart; a narrow screen can stack them.
+
+    >>> _side_by_side(r"a = 1,\qquad \boxed{b \qquad c}")
+    ['a = 1,', ' \\boxed{b \\qquad c}']
+    """
+    pieces, start, depth = [], 0, 0
+    for token in re.finditer(r"\\[a-zA-Z]+|\\.|[{}]", tex):
+        depth += token[0] in ("{", r"\begin", r"\left")
+        depth -= token[0] in ("}", r"\end", r"\right")
+        if depth == 0 and token[0] in (r"\quad", r"\qquad"):
+            pieces.append(tex[start : token.start()])
+            start = token.end()
+    return [piece for piece in [*pieces, tex[start:]] if piece.strip()]
+
+
 def markdown(source: str) -> str:
     r"""HTML in which MathJax will find each formula in a span of class `math`.
 
@@ -63,6 +79,9 @@ def markdown(source: str) -> str:
             tex = re.sub(r"\n *>", "\n", tex)  # the marks of a quotation
         if match["inline"]:
             return rf'<span class="math">\({escape(tex)}\)</span>'
+        if len(pieces := _side_by_side(tex)) > 1:
+            inline = " ".join(rf"\(\displaystyle {escape(piece)}\)" for piece in pieces)
+            return f'<span class="math display pieces">{inline}</span>'
         return rf'<span class="math display">\[{escape(tex)}\]</span>'
 
     def as_typed(place: re.Match[str]) -> str:

@@ -52,7 +52,8 @@ def sheet(exercises: NotebookNode, solutions: NotebookNode | None, render: Rende
             if _problem(cell) == problem and _role(cell) in ("solution", "answer", "written")
         ]
         if worked:
-            parts.append(_folded("Solution", "\n".join(worked), "solution"))
+            html = "\n".join(worked).replace("<strong>Solution.</strong>", "", 1)
+            parts.append(_folded("Solution", html, "solution"))
     return "\n".join(parts)
 
 

@@ -32,7 +32,7 @@ class Entry:
     signature: str
     text: str
     members: list["Entry"] = field(default_factory=list)
-    bases: list[str] = field(default_factory=list)
+    inherited: dict[str, list[str]] = field(default_factory=dict)  # names, by base class
 
 
 def docstring(text: str) -> str:
@@ -79,7 +79,11 @@ def _entry(name: str, thing: Any, called: bool = True) -> Entry:
     if inspect.isclass(thing) or inspect.ismodule(thing):
         entry.members = [_entry(*member) for member in _members(thing)]
     if inspect.isclass(thing):
-        entry.bases = [base.__name__ for base in thing.__mro__[1:] if _ours(base)]
+        seen = {member.name for member in entry.members}
+        for base in filter(_ours, thing.__mro__[1:]):
+            if names := [member for member, _ in _members(base) if member not in seen]:
+                entry.inherited[base.__name__] = names
+                seen.update(names)
     if inspect.ismodule(thing):
         constants = ", ".join(f"`{key}`" for key in vars(thing) if key.isupper() and key[0] != "_")
         entry.text += docstring(f"Constants: {constants}." if constants else "")

@@ -9,8 +9,31 @@ for (const picture of document.querySelectorAll(".picture")) {
   picture.addEventListener("click", () => picture.classList.toggle("enlarged"));
 }
 
-// Formulas take other room than their source did, which moves the place that a link points to.
-typeset.then(() => document.querySelector(":target")?.scrollIntoView());
+// A table of text that is wider than the page is shown a cell to a line.
+function stackTables() {
+  const boxes = [...document.querySelectorAll(".wide:not(.shown)")];
+  for (const box of boxes) box.classList.remove("stacked");
+  for (const box of boxes.filter((box) => box.scrollWidth > box.clientWidth)) {
+    const heads = [...box.querySelectorAll("th")];
+    if (heads.some((head) => head.querySelector(".math"))) continue; // these scroll instead
+    for (const cell of box.querySelectorAll("td")) {
+      cell.dataset.column = heads[cell.cellIndex]?.textContent ?? "";
+    }
+    box.classList.add("stacked");
+  }
+}
+
+(document.querySelector(".math") ? typeset : Promise.resolve()).then(() => {
+  // A wide formula shrinks by up to a quarter, and then scrolls.
+  for (const svg of document.querySelectorAll(".display mjx-container > svg")) {
+    svg.style.minWidth ||= `calc(0.75 * ${svg.getAttribute("width")})`;
+  }
+  stackTables();
+  addEventListener("resize", stackTables);
+  matchMedia("print").addEventListener("change", stackTables);
+  // Formulas take other room than their source did, which moves the place that a link points to.
+  document.querySelector(":target")?.scrollIntoView();
+});
 
 // The formula sheet is printed in the largest type that keeps it on one page.
 const formulas = document.querySelector(".formulas");

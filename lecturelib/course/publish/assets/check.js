@@ -20,12 +20,16 @@
     for (const image of all("figure img")) {
       if (image.offsetWidth < NARROWEST_PICTURE) report("a picture is too small");
     }
+    for (const panel of all(".panel")) {
+      const [controls, picture] = [panel, panel.nextElementSibling].map((e) => e.getBoundingClientRect());
+      if (controls.left < picture.right) report("controls cover their picture");
+    }
     for (const error of slide.querySelectorAll("[data-mjx-error]")) {
       report(`maths: ${error.dataset.mjxError}`);
     }
     if (all(".math:not(:has(svg))").length) report("maths is not rendered");
     const prose = page.cloneNode(true);
-    prose.querySelectorAll("pre, code, .shown, .dollar, .controls").forEach((e) => e.remove());
+    prose.querySelectorAll("pre, code, .shown, .dollar, .panel").forEach((e) => e.remove());
     if (prose.textContent.includes("$")) report("a $ has no partner");
     if (!all(":not(.step, .content, h1, h2, h3, :is(h1, h2, h3) *)").length && !all("h1").length) {
       report("holds nothing but a heading");

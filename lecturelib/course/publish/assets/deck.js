@@ -37,7 +37,7 @@ const overflows = (page) =>
 
   // After a control has been used with the mouse, the keys belong to the slides again. A
   // presenter's remote sends Page Up and Page Down, which must never move a slider.
-  for (const controls of document.querySelectorAll(".controls")) {
+  for (const controls of document.querySelectorAll(".panel")) {
     const release = (event) => setTimeout(() => event.target.blur());
     controls.dataset.preventSwipe = "";
     controls.addEventListener("pointerup", (e) => e.target.matches("input, button") && release(e));
