@@ -42,6 +42,7 @@ _NAMES = {
     "display.figures": ["figure"],
     "display.agreement": ["agree"],
     "display.diagrams": ["draw"],
+    "display.logs": ["examine"],
 }
 _MODULES = {
     "approx": "queues.approximations",
