@@ -13,6 +13,21 @@ from lecturelib.queues.waits import Derived, moment_of_sum
 from lecturelib.validation import Floats
 
 MOST_COEFFICIENTS = 2**19
+ANGLES = np.pi * (np.arange(56) + 0.5) / 56  # of Chebyshev's nodes
+
+
+def _interpolated(transform: Callable[[Any], Any], t: Floats, terms: int | None = None) -> Any:
+    """`invert_laplace` at many times, from its values at 56 if a polynomial in log t fits them."""
+    if t.size < 2 * ANGLES.size or not 1.001 < t.max() / t.min() < 1e4:
+        return invert_laplace(transform, t, terms)
+    logs = np.log(t)
+    nodes = logs.min() + np.ptp(logs) * (1 + np.cos(ANGLES)) / 2
+    known = invert_laplace(transform, np.exp(nodes), terms)
+    last = np.cos(np.outer(ANGLES.size - np.arange(1, 5), ANGLES)) @ known * 2 / ANGLES.size
+    if np.abs(last).max() > 1e-10 * np.abs(known).max():
+        return invert_laplace(transform, t, terms)
+    weights = np.sin(ANGLES) * (-1) ** np.arange(ANGLES.size) / (logs[:, None] - nodes + 1e-100)
+    return weights @ known / weights.sum(axis=1)  # the barycentric formula
 
 
 class Inverted(Derived):
@@ -84,7 +99,7 @@ class Inverted(Derived):
         mean = self._service.mean()
         result, later = np.full(t.shape, start), t > 1e-100 * mean
         t = np.minimum(t[later], 1e100 * mean)
-        values = invert_laplace(rest, t, terms)
+        values = (_interpolated if smooth else invert_laplace)(rest, t, terms)
         # A tiny value drowns in rounding errors, but exp(γt) times it is not tiny.
         if (tiny := (values < 1e-5) & (t > mean)).any() and (decay := self._decay_rate()):
             values[tiny] = 0

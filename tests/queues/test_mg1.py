@@ -107,6 +107,18 @@ def test_mm1_busy_period_and_lcfs_are_bessel_laws(lam):
     assert_allclose(queue.wait.sf(t), lam * tail, rtol=0, atol=1e-9)
 
 
+@pytest.mark.parametrize("stages", [1, 3, 9, 60])
+@pytest.mark.parametrize("first, last", [(0.1, 30), (1e-3, 9), (2, 3), (0.5, 400)])
+def test_many_points_at_once_against_the_matrix_exponential(stages, first, last):
+    service, t = ll.Erlang(stages, mean=1), np.linspace(first, last, 200)
+    ph = service.phase_type()
+    start = 0.8 * np.linalg.solve(-ph.generator.T, ph.initial)
+    exact = 0.8 * ll.PhaseType(start / 0.8, ph.generator + np.outer(ph.exit_rates, start)).sf(t)
+    found = mg1(0.8, service).wait.sf(t)
+    assert_allclose(found, exact, rtol=0, atol=1e-9)
+    assert_allclose(found, exact, rtol=1e-4)
+
+
 def test_moments_in_closed_form():
     lam, service = 0.6, ll.Gamma(0.5, mean=1)
     s2, s3, fcfs = 3, 15, mg1(lam, service)
