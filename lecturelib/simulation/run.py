@@ -276,6 +276,9 @@ class Run(Report):
 
     # The parts they share
 
+    def _measures(self) -> list[str]:
+        return super()._measures() + ([] if self._record.gave_up is None else ["prob_abandon"])
+
     @property
     def _gone(self) -> NDArray[np.bool_]:
         return self.departures <= self.horizon + self._tie
