@@ -31,7 +31,8 @@ Relink = Callable[[str], str | None]
 
 def python_code(source: str) -> str:
     coloured = highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)).rstrip("\n")
-    return f'<pre class="code"><code>{coloured}</code></pre>'
+    columns = max(map(len, source.split("\n")))
+    return f'<pre class="code" style="--columns: {columns}"><code>{coloured}</code></pre>'
 
 
 _MARKDOWN = MarkdownIt(

@@ -47,7 +47,7 @@ def docstring(text: str) -> str:
             words = re.sub(r"`+([^`]+)`+", r"<code>\1</code>", escape(block.removesuffix("::")))
             words = re.sub(r"(?<!\S)\*\*(\w[^*]*)\*\*", r"<b>\1</b>", words)
             parts.append("<p>" + re.sub(r"\n(?=[-*] )", "<br>", words) + "</p>")
-    return "".join(parts).replace('</code></pre><pre class="code"><code>', "\n\n")
+    return re.sub(r"</code></pre><pre class[^>]*><code>", "\n\n", "".join(parts))
 
 
 def _signature(thing: Any) -> str:
