@@ -120,19 +120,24 @@ def open_table(
     guessed = False
     if encoding is None:
         encoding, guessed = detect_encoding(path)
-    found = []
-    for separator in SEPARATORS:
-        try:
-            for line, cells in islice(_rows(path, encoding, separator), MOST_TITLE_ROWS + 1):
-                if is_header(cells):
-                    found.append(TextTable(path, encoding, guessed, separator, cells, line))
-        except _QuotingError:  # as is likely with the wrong separator; `rows` reports a real one
-            continue
-    if not found:
-        with path.open(encoding=encoding, errors="replace") as file:
-            start = file.read(200).lstrip("\ufeff").strip()
-        raise NoHeaderError(f"it starts {start[:80]!r}" if start else "it is empty")
-    return max(found, key=lambda table: (sum(map(bool, table.header)), -table.header_line))
+    # A guessed code page may be the wrong one, and then the header's accents show which is right.
+    for page in [encoding, *(_CODE_PAGES if guessed else ())]:
+        found = []
+        for separator in SEPARATORS:
+            try:
+                for line, cells in islice(_rows(path, page, separator), MOST_TITLE_ROWS + 1):
+                    if is_header(cells):
+                        found.append(TextTable(path, page, guessed, separator, cells, line))
+            except _QuotingError:  # likely with the wrong separator; `rows` reports a real one
+                continue
+            except ValueError:
+                if page == encoding:
+                    raise
+        if found:
+            return max(found, key=lambda table: (sum(map(bool, table.header)), -table.header_line))
+    with path.open(encoding=encoding, errors="replace") as file:
+        start = file.read(200).lstrip("\ufeff").strip()
+    raise NoHeaderError(f"it starts {start[:80]!r}" if start else "it is empty")
 
 
 class _QuotingError(ValueError):

@@ -1,0 +1,98 @@
+"""The formula's mean wait beside a replay, and the reasons not to trust the formula."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lecturelib.data.reports import Report
+from lecturelib.queues.erlang import erlang_c
+from lecturelib.tables import Table
+from lecturelib.validation import UnstableError
+
+if TYPE_CHECKING:
+    from lecturelib.data.log import Log
+
+#: Two mean waits differ if one is this many times the other.
+FACTOR = 1.5
+
+
+@dataclass(frozen=True, repr=False)
+class Prediction(Report):
+    """The mean wait in seconds by `formula`, by `replay` and as `measured` (or None)."""
+
+    servers: int
+    utilization: float
+    formula: float
+    replay: float
+    measured: float | None
+    doubts: tuple[str, ...]
+
+    @property
+    def trusted(self) -> bool:
+        """Whether no reason was found to doubt the formula."""
+        return not self.doubts
+
+    def _table(self) -> Table:
+        name = "Pollaczek–Khinchine" if self.servers == 1 else "Allen–Cunneen, Poisson arrivals"
+        rows = [[f"formula ({name})", self.formula], ["replay of the log", self.replay]]
+        rows += [["measured", self.measured]] * (self.measured is not None)
+        title = f"s = {self.servers}, load per server {self.utilization:.3f}"
+        return Table(["route", "mean wait (s)"], rows, title, verdict(self.doubts))
+
+
+def verdict(doubts: tuple[str, ...]) -> str:
+    if doubts:
+        return " ".join(["Do not trust the formula.", *doubts])
+    return "No reason was found to doubt the formula."
+
+
+def predict(log: "Log", servers: int) -> Prediction:
+    """E W ≈ C(s, a) E S / (s − a) · (1 + c²)/2, which is exact for M/G/1 and for M/M/s."""
+    mean, rho = float(log.services.mean()), log.load / servers
+    replay = float(log.replay(servers).waits.mean())
+    measured = None if log.waits is None else float(log.waits.mean())
+    doubts = doubts_about(log)
+
+    def differ(x: float, y: float) -> bool:
+        return max(x, y) > FACTOR * min(x, y) and abs(x - y) > mean / 50
+
+    try:
+        markovian = erlang_c(servers=servers, load=log.load) * mean / (servers - log.load)
+    except UnstableError:
+        formula = math.inf
+        doubts.insert(0, "The servers are overloaded: waits grow for as long as the log lasts.")
+    else:
+        formula = markovian * float(np.mean(log.services**2)) / mean**2 / 2
+        if differ(formula, replay):
+            times = f"{replay / formula:.3g} times" if replay < 1e6 * formula else "far above"
+            doubts.insert(0, f"The replay's mean wait is {times} the formula's.")
+        if len(log) < (needed := 50 * ((1 + rho) / (1 - rho)) ** 2):
+            doubts.append(f"The log is short: at this load it takes {needed:,.0f} rows to check.")
+    if measured is not None and differ(measured, replay):
+        doubts.append(f"The measured waits are not those of an FCFS queue with s = {servers}.")
+    return Prediction(servers, rho, formula, replay, measured, tuple(doubts))
+
+
+def doubts_about(log: "Log") -> list[str]:
+    """The formulas' assumptions that the log contradicts, whatever the number of servers."""
+    try:
+        doubts = ["The arrivals are not Poisson."] * log.poisson_test().serious
+    except ValueError:
+        return ["The log is too short to test its arrivals."]
+    services = log.services
+    long = (services > np.median(services)).astype(float)  # unlike the times, it has no outliers
+    if long.any():
+        long -= long.mean()
+        correlation = long[1:] @ long[:-1] / (long @ long)
+        if abs(correlation) > max(0.1, 3.3 / math.sqrt(len(log))):
+            doubts.append(f"Successive service times are related (correlation {correlation:.2f}).")
+    if (share := services.max() ** 2 / (services @ services)) > 0.25:
+        doubts.append(f"One job makes up {share:.0%} of E[S²], so that moment is uncertain.")
+    if log.resolution > services.mean() / 4:
+        doubts.append(
+            f"Timestamps are rounded to {log.resolution:g} s, which distorts a replay; "
+            "use log.spread()."
+        )
+    return doubts
