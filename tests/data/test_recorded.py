@@ -4,10 +4,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pytest
 
 import lecturelib as ll
+from lecturelib.course import saving
 
 DATA = Path(__file__).parents[2] / "notebooks" / "data"
 
@@ -45,3 +47,25 @@ def test_the_recorder_overwrites_nothing_and_is_bounded(tmp_path):
     assert "exists already" in record("smooth", tmp_path / "old.csv").stderr
     assert (tmp_path / "old.csv").read_text(encoding="utf-8") == "mine"
     assert "at most 1800 s" in record("smooth", tmp_path / "new.csv", "--rate", "1").stderr
+
+
+def test_one_cell_switches_the_chapter_to_another_log(tmp_path):
+    rng = np.random.default_rng(1)  # calls: whole seconds, no waits, and more than 20 can serve
+    calls = np.column_stack([rng.exponential(8, 600).cumsum(), rng.exponential(180, 600)])
+    np.savetxt(tmp_path / "calls.csv", calls, "%d", ";", header="At;Talk", comments="")
+    chapter = nbformat.read(DATA.parent / "15_from_log_to_decision.ipynb", 4)
+    [cell] = [c for c in chapter.cells if c.cell_type == "code" and "bursty.csv" in c.source]
+    cell.source = (
+        f"log = ll.read_log({str(tmp_path / 'calls.csv')!r}, arrival='at', service='talk')\n"
+        "name, servers, limit = 'calls', 20, 20"
+    )
+    saving.execute(chapter, DATA.parent)
+    shown = str(
+        [
+            [o.get("data", {}).get("text/plain"), o.get("text")]
+            for c in chapter.cells
+            for o in c.get("outputs", [])
+        ]
+    )
+    assert "calls, replay" in shown and "overloaded" in shown
+    assert "bursty log, replay" not in shown and "Warning" not in shown
