@@ -13,6 +13,7 @@ SECTIONS = {
     "sliders": "slider to picture in Chromium, against plain interact",
     "chapters": "each chapter's Run All",
     "grading": "marking a class, against nbgrader autograde",
+    "logs": "reading one and ten million rows",
 }
 
 
