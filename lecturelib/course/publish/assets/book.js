@@ -40,11 +40,13 @@ const formulas = document.querySelector(".formulas");
 if (formulas) {
   addEventListener("beforeprint", () => {
     formulas.classList.add("paper");
-    for (let size = 10; size >= 5; size -= 0.25) {
+    const fits = (size) => {
       formulas.style.setProperty("--size", `${size}pt`);
-      if (formulas.scrollWidth <= formulas.clientWidth) return;
-    }
-    formulas.style.height = "auto"; // a second page is better than a missing formula
+      return formulas.scrollWidth <= formulas.clientWidth;
+    };
+    let size = 5;
+    for (const step of [2, 1, 0.5, 0.25]) if (fits(size + step)) size += step;
+    if (!fits(size)) formulas.style.height = "auto"; // a second page rather than a lost formula
   });
   addEventListener("afterprint", () => {
     formulas.classList.remove("paper");
