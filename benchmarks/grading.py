@@ -1,7 +1,13 @@
-"""Marking a class: `queueing-course grade` against `nbgrader autograde`, on the same files."""
+"""Marking a class: `queueing-course grade` against `nbgrader autograde`, on the same files.
+
+`grade` marks the whole class on all cores. Then both mark a sample of it, one submission at a
+time, which is the only way that nbgrader works. Every time includes the command's start-up.
+"""
 
 import argparse
+import contextlib
 import csv
+import ctypes
 import os
 import re
 import shutil
@@ -9,12 +15,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import dataclass, field
+from importlib.metadata import version
 from pathlib import Path
 
 import nbformat
 
 from benchmarks.timing import verdict
 from lecturelib.course.grading.options import find_sheet
+from lecturelib.course.grading.sandbox import find_sandbox
 from lecturelib.course.material import PACKAGE
 
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(PACKAGE.parent)}
@@ -27,11 +36,22 @@ peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 print(peak / (2**20 if sys.platform == "darwin" else 2**10))
 sys.exit(status)
 """
+PR_SET_CHILD_SUBREAPER = 36
 
 
-def python(folder: Path, *arguments: object) -> tuple[float, str]:
-    """The seconds that a command takes by the clock, and its last line."""
-    start = time.perf_counter()
+@dataclass
+class Timed:
+    clock: float
+    cpu: float
+    last_line: str
+    scores: dict[str, float] = field(default_factory=dict)
+
+
+def python(folder: Path, *arguments: object) -> Timed:
+    """Run Python. The CPU time is that of every process it starts, kernels and sandboxes too."""
+    if sys.platform == "linux":  # bubblewrap leaves orphans, whose time would go uncounted
+        ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    start, before = time.perf_counter(), os.times()
     done = subprocess.run(
         [sys.executable, *map(str, arguments)],
         cwd=folder,
@@ -39,13 +59,20 @@ def python(folder: Path, *arguments: object) -> tuple[float, str]:
         capture_output=True,
         encoding="utf-8",
     )
+    clock = time.perf_counter() - start
     if done.returncode:
         raise RuntimeError(done.stderr[-2000:])
-    return time.perf_counter() - start, done.stdout.strip().rpartition("\n")[2]
+    with contextlib.suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
+    after = os.times()
+    cpu = after.children_user + after.children_system
+    cpu -= before.children_user + before.children_system
+    return Timed(clock, cpu, done.stdout.strip().rpartition("\n")[2])
 
 
 def make_class(folder: Path, sheet: Path, size: int) -> list[str]:
-    """Issue the sheet and fill it in, every student leaving out a different problem."""
+    """Issue the sheet and fill it in, the students leaving out each problem in turn."""
     students = [f"s{number:04}" for number in range(size)]
     (folder / "roster.csv").write_text("\n".join(["id", *students]), encoding="utf-8")
     python(folder, "-c", OURS, "assign", sheet, "--roster", "roster.csv", "--out", "issued")
@@ -56,31 +83,29 @@ def make_class(folder: Path, sheet: Path, size: int) -> list[str]:
             if cell.id in model and cell.id != list(model)[number % len(model)]:
                 cell.source = re.sub(r" *### (BEGIN|END) SOLUTION\n?", "", model[cell.id])
                 cell.source += f"\nme = {student!r}"  # so that no run can stand in for another
-        path = folder / "submitted" / student / "sheet" / sheet.name
+        path = folder / "class" / student / "sheet" / sheet.name
         path.parent.mkdir(parents=True)
         nbformat.write(notebook, path)
     return students
 
 
-def ours(folder: Path, sheet: Path, students: list[str], jobs: int) -> tuple[float, float, dict]:
-    """Seconds, peak megabytes and the scores."""
-    with tempfile.TemporaryDirectory() as scratch:
-        given, out = Path(scratch, "in"), Path(scratch, "out")
-        for student in students:
-            shutil.copytree(folder / "submitted" / student, given / student)
+def ours(folder: Path, sheet: Path, submissions: str, jobs: int) -> Timed:
+    with tempfile.TemporaryDirectory() as out:
         options = ["--record", "issued", "--out", out, "--jobs", jobs]
-        seconds, megabytes = python(folder, "-c", OURS, "grade", sheet, given, *options)
-        return seconds, float(megabytes), scores(out / "grades.csv", "student")
+        run = python(folder, "-c", OURS, "grade", sheet, submissions, *options)
+        run.scores = scores(Path(out, "grades.csv"), "student")
+    return run
 
 
-def theirs(folder: Path, sheet: Path) -> tuple[float, dict]:
-    """Seconds and the scores. Setting up nbgrader's course folder is not counted."""
+def theirs(folder: Path, sheet: Path) -> Timed:
+    """Setting up nbgrader's course folder and exporting its marks are not counted."""
     (folder / "source" / "sheet").mkdir(parents=True)
     shutil.copy(sheet, folder / "source" / "sheet")
     python(folder, "-m", "nbgrader", "generate_assignment", "sheet")
-    seconds, _ = python(folder, "-m", "nbgrader", "autograde", "sheet")
+    run = python(folder, "-m", "nbgrader", "autograde", "sheet")
     python(folder, "-m", "nbgrader", "export")
-    return seconds, scores(folder / "grades.csv", "student_id")
+    run.scores = scores(folder / "grades.csv", "student_id")
+    return run
 
 
 def scores(path: Path, column: str) -> dict[str, float]:
@@ -88,32 +113,51 @@ def scores(path: Path, column: str) -> dict[str, float]:
         return {row[column]: float(row["score"]) for row in csv.DictReader(file) if row["score"]}
 
 
-def main() -> None:
-    import nbgrader
+def row(name: str, run: Timed, megabytes: str = "") -> None:
+    size = len(run.scores)
+    peak = f"{float(megabytes):.0f}" if megabytes else ""
+    print(
+        f"| {name} | {size} | {run.clock / size:.2f} | {run.cpu / size:.2f} | {peak} |", flush=True
+    )
 
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--students", type=int, default=300)
-    parser.add_argument("--sheet", default="06")
+
+def main() -> None:
+    import nbgrader  # noqa: F401  (so that its absence is reported before any work is done)
+
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.grading", description=__doc__)
+    parser.add_argument("--sheet", default="06", help="a bundled sheet or a path (default: 06)")
+    parser.add_argument("--students", type=int, default=300, help="in the class (default: 300)")
+    parser.add_argument("--sample", type=int, default=48, help="for both graders (default: 48)")
+    parser.add_argument("--all", action="store_true", help="the sample is the whole class")
     args = parser.parse_args()
+    if min(args.students, args.sample) < 1:
+        parser.error("--students and --sample must be at least 1")
     sheet, cores = find_sheet(args.sheet).resolve(), os.cpu_count() or 1
+    walls = f"with no sandbox: {why}" if (why := find_sandbox([])[1]) else "in its sandbox"
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         students = make_class(folder, sheet, args.students)
-        few = students[: max(1, len(students) // 10)]
-        runs = [(few, cores), (students, cores), (students, 1)]
-        results = [ours(folder, sheet, group, jobs) for group, jobs in runs]
-        peer, their_scores = theirs(folder, sheet)
-    peer /= len(students)
-    print(f"Sheet {sheet.stem}; time by the clock, so run this on an idle machine.\n")
-    print("| Grader | Submissions | Seconds each | Grader's peak MB | Faster by | Target |")
-    print("|---|---|---|---|---|---|")
-    print(f"| nbgrader {nbgrader.__version__} autograde | {len(students)} | {peer:.2f} | | | |")
-    for (group, jobs), (seconds, megabytes, _) in zip(runs, results, strict=True):
-        each = seconds / len(group)
-        ratio = f"{peer / each:.1f}× | {verdict(peer / each, 2)}" if group is students else "|"
-        print(f"| grade --jobs {jobs} | {len(group)} | {each:.2f} | {megabytes:.0f} | {ratio} |")
-    same = sum(abs(results[1][2][s] - their_scores[s]) < 0.02 for s in students)
-    print(f"\nThe two give the same score to {same} of {len(students)}.")
+        sample = students if args.all else students[: args.sample]
+        for student in sample:
+            shutil.copytree(folder / "class" / student, folder / "submitted" / student)
+        print(f"Sheet {sheet.stem}; the sample is the first {len(sample)}; `grade` runs {walls}.\n")
+        print("| Grader | Submissions | Seconds each | CPU seconds each | Grader's peak MB |")
+        print("|---|---|---|---|---|")
+        whole = ours(folder, sheet, "class", cores)
+        row(f"grade --jobs {cores}", whole, whole.last_line)
+        single = ours(folder, sheet, "submitted", 1)
+        row("grade --jobs 1", single, single.last_line)
+        peer = theirs(folder, sheet)
+        row(f"nbgrader {version('nbgrader')} autograde", peer)
+    print("\nOn the sample, one at a time, `grade` is faster by:\n")
+    for what, ratio in [
+        ("the clock", peer.clock / single.clock),
+        ("CPU time", peer.cpu / single.cpu),
+    ]:
+        print(f"- {what}: {ratio:.1f}× ({verdict(ratio, 2)})")
+    runs = (whole, single)
+    same = sum(all(abs(r.scores[s] - peer.scores[s]) < 0.02 for r in runs) for s in sample)
+    print(f"\nAll three runs give the same score to {same} of {len(sample)}.")
 
 
 if __name__ == "__main__":
