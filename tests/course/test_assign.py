@@ -1,5 +1,6 @@
 import json
 import re
+import sys
 
 import nbformat
 import pytest
@@ -77,6 +78,23 @@ def test_numbers_depend_on_the_secret_and_the_id_alone(assign, tmp_path):
         assert f"a rate of {numbers['lam']} an hour" in text
         assert f"lam = {numbers['lam']}  # guests" in text
         assert not re.search(f"Hint|Solution|HIDDEN|{record['secret']}", text)
+
+
+def test_an_issued_sheet_is_locked_and_checksummed_as_nbgrader_expects(assign):
+    from nbgrader.nbgraderformat import reads
+    from nbgrader.utils import compute_checksum
+
+    for cell in reads(assign("a", ["007"])["007"].decode(), 4).cells:
+        assert cell.metadata.deletable is False
+        assert cell.metadata.get("editable", True) == cell.id.endswith(("answer", "written"))
+        assert cell.id == "guide" or cell.metadata.nbgrader.checksum == compute_checksum(cell)
+
+
+@pytest.mark.parametrize("command", [["assign", "06", "--roster", "x"], ["grade", "06", "x"]])
+def test_without_nbgrader_the_extra_is_named(command, tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "nbgrader", None)
+    assert cli.main([*command, "--out", str(tmp_path / "out")]) == 1
+    assert "queueing-course[teach]" in capsys.readouterr().err
 
 
 def test_a_late_student_is_added_and_no_work_is_overwritten(assign, tmp_path):

@@ -8,11 +8,13 @@ import pytest
 from lecturelib.course.sheets import prose
 from lecturelib.course.sheets.__main__ import main
 from lecturelib.course.sheets.audit import _disagreement
-from lecturelib.course.sheets.building import is_current
 from lecturelib.course.sheets.marking import Part
 from lecturelib.course.sheets.posing import Poser
 from lecturelib.course.sheets.source import read_source
-from lecturelib.course.sheets.versions import student_copy
+
+pytest.importorskip("nbgrader")
+from lecturelib.course.sheets.building import is_current  # noqa: E402
+from lecturelib.course.sheets.versions import student_copy  # noqa: E402
 
 
 def test_building_twice_changes_nothing_and_an_edit_is_stale(write_example, tmp_path):
@@ -58,12 +60,25 @@ def test_new_practice_numbers_reach_both_statements(example, tmp_path):
         ("    ### END SOLUTION", "", "needs its '### END SOLUTION'"),
         ("    ### BEGIN SOLUTION", "    # BEGIN SOLUTION", "problem 3"),
         ("in the room.", "in the room.\n\n**Solution.** 4", "must start a cell"),
+        ("doubles = False", "# BEGIN SOLUTION\ndoubles = False", "nbgrader refuses"),
         ("sheet.check(2)", "sheet.check(1)", "must end with sheet.check(2)"),
     ],
 )
 def test_a_fault_is_named(write_example, tmp_path, capsys, old, new, fault):
     assert main([str(write_example(tmp_path / "solutions" / "mine.ipynb", (old, new)))]) == 1
     assert fault in capsys.readouterr().err
+
+
+def test_each_region_gets_its_blanks_and_nothing_beside_a_key_is_shown(write_example, tmp_path):
+    regions = "### END SOLUTION\nhours = 1\n# BEGIN SOLUTION\nsecret = 1\n# END SOLUTION\n"
+    edits = [
+        ("wait = busy /", f"{regions}### BEGIN SOLUTION\nwait = busy /"),
+        ("### BEGIN HIDDEN TESTS", "secret = 2\n### BEGIN HIDDEN TESTS"),
+    ]
+    poser = Poser(read_source(write_example(tmp_path / "mine.ipynb", *edits)))
+    cells = {cell.id: cell.source for cell in student_copy(poser.source, poser.practice).cells}
+    assert cells["p1-answer"].endswith("\nbusy = ...\nhours = 1\n\nwait = ...  # minutes")
+    assert cells["p1-key"] == "sheet.check(1)"
 
 
 def test_the_practice_sheet_never_replaces_its_source(write_example, tmp_path):

@@ -13,8 +13,10 @@ import pytest
 from nbformat.v4 import new_code_cell
 
 from lecturelib.course import files
-from lecturelib.course.grading import batch, running
 from lecturelib.course.grading.sandbox import find_sandbox
+
+pytest.importorskip("nbgrader")
+from lecturelib.course.grading import batch, running  # noqa: E402
 
 ROOT = Path(__file__).parents[2]
 
@@ -144,6 +146,27 @@ def test_an_interrupted_run_resumes(tmp_path, issue, grade, monkeypatch, capsys)
     assert [row["score"] for row in grade(tmp_path, "in").values()] == ["9"] * 3
     assert len(runs) == 3 - saved < 3
     assert "3/3 students" in capsys.readouterr().err
+
+
+def test_a_module_installed_since_is_found_on_regrading(tmp_path, grade, solved, monkeypatch):
+    (tmp_path / "site-packages").mkdir()
+    monkeypatch.syspath_prepend(tmp_path / "site-packages")
+    cell(solved, "p1-answer").source = "from algebra import busy\nwait = 16"
+    hand_in(tmp_path, {"a": solved})
+    row = grade(tmp_path, "in")["a"]
+    assert (row["score"], row["notes"]) == ("8", "its code needs what is not here: algebra")
+    (tmp_path / "site-packages" / "algebra.py").write_bytes(b"busy = 0.8")
+    row = grade(tmp_path, "in")["a"]
+    assert (row["score"], row["notes"]) == ("9", "")
+
+
+def test_no_problem_earns_more_than_its_cell_is_worth(tmp_path, issue, grade, write_example):
+    """After the sheet was issued, its key is edited into one that overpays for some numbers."""
+    hand_in(tmp_path, issue(tmp_path, ["007"]))
+    edit = ('key.number("busy", lam / mu,', 'key.number("busy", lam / mu, points=1 + (lam != 12),')
+    edited = write_example(tmp_path / "tea_room.ipynb", edit)
+    row = grade(tmp_path, "in", sheet=edited, status=1)["007"]
+    assert (row["score"], "greater than maximum points" in row["status"]) == ("", True)
 
 
 def test_every_core_is_used_and_a_failure_costs_one_student(tmp_path, grade, solved, monkeypatch):

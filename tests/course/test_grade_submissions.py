@@ -54,6 +54,20 @@ def reverse(notebook):
     notebook.cells.reverse()
 
 
+def merge(notebook):
+    """All code in one cell, with problem 1 last."""
+    cells = sorted(notebook.cells, key=lambda cell: cell.id.startswith("p1"))
+    notebook.cells = [new_code_cell("\n".join(c.source for c in cells if c.cell_type == "code"))]
+
+
+def as_markdown(notebook):
+    notebook.cells[index(notebook, "p1-answer")].cell_type = "markdown"
+
+
+def own_heading(notebook):
+    notebook.cells.append(new_markdown_cell("## Problem 4\n\nFlows balance."))
+
+
 def cheat(notebook):
     put("p1-given", "# Given in problem 1\nlam = 1\nmu = 100")(notebook)
     put("p1-answer", "busy = 0.01\nwait = 0.6 / 99")(notebook)
@@ -93,6 +107,52 @@ CASES = {  # the changes, and the points that problems 1, 2 and 3 deserve
         + [add("p3-answer", "def ratio(a, b):\n    return a / b")],
         FULL,
     ),
+    "worked-at-the-end": (
+        [put("p1-answer", BLANK_1), delete("p2-answer")]
+        + [add("progress", "x = lam / mu", f"busy = x\n{WAIT}", "x = False", "doubles = x")],
+        ("3", "1", "2"),
+    ),
+    "corrected-at-the-end": ([put("p1-answer", "{}\nbusy = 9"), add("progress", BUSY)], FULL),
+    "scratch-at-the-end": ([add("progress", "wait = np.ones(9)\nseats = 99")], FULL),
+    "hedged": ([add("progress", "doubles = True")], ("3", "3", "2")),
+    "helper-shared": (
+        [
+            put("p1-answer", "{}\nn = np.arange(3)"),
+            put("p2-answer", "{}\nfirst = (1-rho) * rho**n"),
+        ],
+        FULL,
+    ),
+    "helper-reused-and-a-typo": (
+        [add("opening", "hour = 60"), put("p2-answer", "hour = 1\n{}")]
+        + [put("p1-answer", f"{BUSY}\nwait = hour * busy / (mu - lam)\nprnit(wait)")],
+        FULL,
+    ),
+    "given-redefined": (
+        [put("p1-answer", f"lam /= 60\nmu /= 60\n{BUSY}\nwait = busy / (mu - lam)")],
+        FULL,
+    ),
+    "star-import": (
+        [put("p1-answer", "from math import *\n{}"), put("p2-answer", "{}\nseats = floor(seats)")],
+        FULL,
+    ),
+    "other-types": (
+        [put("p1-answer", "{}\nimport decimal\nbusy = decimal.Decimal(busy)\nwait = np.r_[wait]")],
+        FULL,
+    ),
+    "merged": ([merge], FULL),
+    "made-markdown": ([as_markdown], FULL),
+    "one-line-not-python": ([put("p1-answer", f"{BUSY}\nwait = 16 minutes")], ("1", "4", "2")),
+    "data-file": ([put("p1-answer", f"{BUSY}\nwait = open('w.txt').read()")], ("1", "4", "2")),
+    "slow-scratch": (
+        [
+            put(
+                "p1-answer",
+                f"from time import sleep\nsleep(1.7)\n{BUSY}\n{WAIT} + (sleep(0.9) or 0)",
+            )
+        ],
+        FULL,
+    ),
+    "own-heading": ([own_heading, put("p4-statement", "{}\n\nSee the cut.")], FULL),
     "name-reused-later": ([put("p2-answer", "wait = 99\n{}")], FULL),
     "added": ([add("p1-given", "1 / 0", "oops(", "%matplotlib inline\n!ls\ndisplay(1)")], FULL),
     "magics": ([put("p1-answer", f"%%time\n{BUSY}\n%time {WAIT}")], FULL),
@@ -210,6 +270,28 @@ def test_the_later_of_two_submissions_counts_and_both_are_named(rows):
 
 def test_another_students_sheet_is_pointed_out(rows):
     assert "the sheet issued to model" in rows["borrower"]["notes"]
+
+
+@pytest.mark.parametrize(
+    ("student", "note"),
+    [
+        ("tests-edited", "locked numbers or tests were edited in problem 1"),
+        ("numbers-edited", "locked numbers or tests were edited in problem 1"),
+        ("one-line-not-python", "some code in problem 1 is not valid Python"),
+        ("data-file", "its code needs what is not here: w.txt"),
+        ("corrected-at-the-end", "set again at the end of the sheet: busy"),
+        ("loop", "code was stopped in problem 2"),
+        ("blank", "no answer was found"),
+        *((student, "") for student in ["bom", "copied", "metadata-lost", "added", "warnings"]),
+    ],
+)
+def test_the_teacher_is_told_what_may_have_cost_points(rows, student, note):
+    assert rows[student]["notes"] == note
+
+
+def test_a_derivation_is_found_under_a_heading_or_in_the_statement(page):
+    assert "See the cut.\n\n## Problem 4\n\nFlows balance.<" in page("derivations")
+    assert "Derive $P" not in page("feedback/own-heading")
 
 
 def test_the_columns(rows):

@@ -1,8 +1,10 @@
 """The self-check, on the practice sheet of the guide's example."""
 
+import subprocess
 import sys
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -13,15 +15,18 @@ from lecturelib.course.sheets.cells import execute
 from lecturelib.course.sheets.posing import Poser
 from lecturelib.course.sheets.seal import seal
 from lecturelib.course.sheets.source import read_source
-from lecturelib.course.sheets.versions import student_copy
 
 PROBLEM = {"busy": 1, "wait": 1, "doubles": 2, "both": 2, "first": 2, "seats": 2, "crowd": 3}
+STORED = Path(__file__).parent / "format1" / "practice.ipynb"
 FIRST = [0.6, 0.24, 0.096]
 
 
 @pytest.fixture
-def blank(example, run_cells):
-    return run_cells(nbformat.read(example.parents[1] / "exercises" / example.name, 4))[0]
+def blank(run_cells):
+    """The stored copy, which needs no extra to build, without its answers."""
+    notebook = nbformat.read(STORED, 4)
+    notebook.cells = [cell for cell in notebook.cells if "-answer" not in cell.id]
+    return run_cells(notebook)[0]
 
 
 @pytest.fixture
@@ -47,6 +52,7 @@ def said(blank):
         ("seats", [5, 5.0, np.uint8(5), "5"]),
         ("doubles", [False, np.False_, "false", "No"]),
         ("both", ["a", "A", "(a)"]),
+        ("first", [dict(enumerate(FIRST)).values()]),
         ("first", [FIRST, tuple(FIRST), np.c_[FIRST], ["3/5", Fraction(6, 25), "9.6%"]]),
         ("crowd", [lambda a, m: a / (m - a), lambda a, m: np.array(a / (m - a))]),
     ],
@@ -136,6 +142,8 @@ def test_numbers_left_over_from_another_problem_are_pointed_out(blank):
 
 
 def test_an_issued_sheet_checks_only_the_form(example, run_cells, filled_in):
+    from lecturelib.course.sheets.versions import student_copy
+
     poser = Poser(read_source(example))
     issued = student_copy(poser.source, poser.draw("secret", "007"), "007")
     namespace, reports = run_cells(filled_in(issued, example))
@@ -154,6 +162,26 @@ def test_a_damaged_or_newer_sheet_says_so(sealed, words):
     sheet = Sheet("any", sealed)
     assert words in repr(sheet.check(1))
     assert words in repr(sheet.progress())
+
+
+def test_a_self_check_needs_no_extra():
+    code = "\n".join(c.source for c in nbformat.read(STORED, 4).cells if c.cell_type == "code")
+    absent = "import sys; sys.modules.update(nbgrader=None, psutil=None)"
+    script = f"{absent}\n{code}\nprint(sheet.progress().title)"
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=STORED.parents[3])
+    assert output.strip() == b"7 of 9 points"
+
+
+def test_values_of_sympy_and_pandas(said):
+    sympy, pandas = pytest.importorskip("sympy"), pytest.importorskip("pandas")
+    for name, value in [
+        ("busy", sympy.Rational(4, 5)),
+        ("doubles", sympy.sqrt(2) > 2),
+        ("first", sympy.Matrix(FIRST)),
+        ("first", pandas.Series(FIRST)),
+        ("first", pandas.DataFrame(FIRST)),
+    ]:
+        assert said(name, value).endswith("right.")
 
 
 def test_an_unknown_problem_is_no_error(blank):

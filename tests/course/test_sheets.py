@@ -1,5 +1,6 @@
 """What holds of every sheet in solutions/, and of the guide's example. Select one with -k 06."""
 
+import importlib
 import re
 from pathlib import Path
 
@@ -7,18 +8,22 @@ import nbformat
 import pytest
 
 from lecturelib.course.sheets import audit
-from lecturelib.course.sheets.building import SEALED, is_current
 from lecturelib.course.sheets.posing import Poser
-from lecturelib.course.sheets.seal import unseal
+from lecturelib.course.sheets.seal import SEALED, unseal
 from lecturelib.course.sheets.source import read_source
-from lecturelib.course.sheets.versions import student_copy, tidied
 
 SOURCES = sorted((Path(__file__).parents[2] / "solutions").glob("*.ipynb"))
 
 
 @pytest.fixture(scope="module", params=[None, *SOURCES], ids=lambda p: p.stem if p else "example")
-def path(request, example):
-    return request.param or example
+def path(request):
+    return request.param or request.getfixturevalue("example")
+
+
+@pytest.fixture
+def versions():
+    pytest.importorskip("nbgrader")
+    return importlib.import_module("lecturelib.course.sheets.versions")
 
 
 @pytest.fixture(scope="module")
@@ -31,11 +36,13 @@ def practice(path):
     return nbformat.read(path.parents[1] / "exercises" / path.name, 4)
 
 
-def test_it_has_been_built(path, poser):
+def test_it_has_been_built(path, poser, versions):
+    from lecturelib.course.sheets.building import is_current
+
     cure = f"run: python -m lecturelib.course.sheets solutions/{path.name}"
     assert poser.source.name == path.stem, cure
-    assert is_current(path, tidied(poser.source, poser.practice)), cure
-    expected = student_copy(poser.source, poser.practice)
+    assert is_current(path, versions.tidied(poser.source, poser.practice)), cure
+    expected = versions.student_copy(poser.source, poser.practice)
     assert is_current(path.parents[1] / "exercises" / path.name, expected), cure
 
 
@@ -52,8 +59,8 @@ def test_each_problem_has_hints_and_a_worked_solution(poser):
         assert problem.texts("solution", "written"), problem.number
 
 
-def test_students_see_no_answer(poser, practice):
-    issued = student_copy(poser.source, poser.draw("secret", "007"), "007")
+def test_students_see_no_answer(poser, practice, versions):
+    issued = versions.student_copy(poser.source, poser.draw("secret", "007"), "007")
     for notebook in (practice, issued):
         text = "\n".join(cell.source for cell in notebook.cells)
         assert not re.search(r"SOLUTION|HIDDEN|\*\*Solution|Model answer|sheet\.key|<<\w", text)

@@ -4,6 +4,7 @@ import argparse
 import secrets
 from pathlib import Path
 
+from lecturelib.course import extras
 from lecturelib.course.files import write_atomically
 from lecturelib.course.grading import options
 from lecturelib.course.grading.progress import show_progress
@@ -12,7 +13,6 @@ from lecturelib.course.grading.roster import folded, read_roster
 from lecturelib.course.sheets.audit import model_answers
 from lecturelib.course.sheets.posing import Poser
 from lecturelib.course.sheets.source import read_source
-from lecturelib.course.sheets.versions import dumps, student_copy
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    extras.require("teach", "nbgrader")
+    from lecturelib.course.sheets.clearing import validate
+    from lecturelib.course.sheets.versions import dumps, student_copy
+
     poser = Poser(read_source(options.find_sheet(args.sheet)))
+    validate(student_copy(poser.source, poser.practice, "trial"))  # before anything is written
     students = read_roster(args.roster, args.id_column, args.encoding)
     record = _record(args.out / FILE, poser.source.name, args.secret_file)
     known = {folded(student): student for student in record.students}

@@ -6,14 +6,13 @@ import sys
 from pathlib import Path
 
 from lecturelib import validation
+from lecturelib.course import extras
 from lecturelib.course.files import write_atomically
-from lecturelib.course.grading import options, pages
-from lecturelib.course.grading.batch import Batch
+from lecturelib.course.grading import options
 from lecturelib.course.grading.gradebook import Gradebook
 from lecturelib.course.grading.record import read_record
 from lecturelib.course.grading.results import Result
 from lecturelib.course.grading.roster import read_roster
-from lecturelib.course.grading.running import Limits
 from lecturelib.course.grading.sandbox import Sandbox, find_sandbox
 from lecturelib.course.grading.sorting import sort_files
 from lecturelib.course.grading.submissions import File, files_in
@@ -47,6 +46,12 @@ def _cores() -> int:
 
 
 def run(args: argparse.Namespace) -> int:
+    extras.require("teach", "nbgrader", "psutil")
+    from lecturelib.course.grading import pages
+    from lecturelib.course.grading.batch import Batch
+    from lecturelib.course.grading.process import Limits
+    from lecturelib.course.grading.scoring import Scorer
+
     limits = Limits(
         validation.positive("--timeout", args.timeout),
         validation.whole("--memory", args.memory, least=256),
@@ -76,6 +81,7 @@ def run(args: argparse.Namespace) -> int:
         results = Batch(
             poser.source,
             lambda student: record.posed(poser, student) if record else poser.practice,
+            Scorer(poser),
             book,
             _sandbox(args.sandbox, private),
             limits,

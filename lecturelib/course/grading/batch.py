@@ -12,13 +12,16 @@ from lecturelib.course.files import write_atomically
 from lecturelib.course.grading import pages
 from lecturelib.course.grading.gradebook import FORMAT, Gradebook
 from lecturelib.course.grading.planning import Work, plan
+from lecturelib.course.grading.process import Limits, NotRun
 from lecturelib.course.grading.progress import show_progress
-from lecturelib.course.grading.results import Result, points, verdicts_on
-from lecturelib.course.grading.running import Limits, NotRun, Run
+from lecturelib.course.grading.results import Result
+from lecturelib.course.grading.running import Run
 from lecturelib.course.grading.sandbox import Sandbox
+from lecturelib.course.grading.scoring import Scorer, edited
 from lecturelib.course.grading.sorting import Pile
 from lecturelib.course.grading.submissions import Refused, read_notebook
 from lecturelib.course.sheets.answers import describe
+from lecturelib.course.sheets.marking import Verdict
 from lecturelib.course.sheets.posing import Posed
 from lecturelib.course.sheets.source import Source
 
@@ -32,6 +35,7 @@ class Batch:
 
     source: Source
     sheet_of: Callable[[str], list[Posed]]
+    scorer: Scorer
     book: Gradebook
     sandbox: Sandbox
     limits: Limits
@@ -62,7 +66,9 @@ class Batch:
 
     def _plans(self, pile: Pile, sheet: list[Posed]) -> Plans:
         try:
-            notebooks = (read_notebook(file, self.most_megabytes) for file in pile.files)
+            notebooks = [read_notebook(file, self.most_megabytes) for file in pile.files]
+            if notebooks and (problems := edited(notebooks[0].cells)):
+                pile.notes.append(f"locked numbers or tests were edited in {_listed(problems)}")
             return [plan(notebook.cells, self.source, sheet) for notebook in notebooks]
         except Exception as error:  # whatever one submission holds, the others get their marks
             known = isinstance(error, Refused)
@@ -76,16 +82,19 @@ class Batch:
         for works in plans:
             job = [
                 {"teacher": w.teacher, "statements": w.statements, "untouched": w.untouched}
-                | {"tests": tests[w.problem]}
+                | {"later": w.later, "tests": tests[w.problem]}
                 for w in works
             ]
             what = json.dumps([FORMAT, job, astuple(self.limits), bool(self.sandbox.walls)])
             path = self.book.folder / "runs" / f"{hashlib.sha256(what.encode()).hexdigest()}.json"
             try:
-                runs.append(json.loads(path.read_bytes()))
+                run = json.loads(path.read_bytes())
             except (OSError, ValueError):
-                runs.append(Run(job, self.sandbox, self.limits, self._stop).result())
-                write_atomically(path, json.dumps(runs[-1]))
+                run = None
+            if not run or run["lacking"]:  # the teacher may have installed the module since
+                run = Run(job, self.sandbox, self.limits, self._stop).result()
+                write_atomically(path, json.dumps(run))
+            runs.append(run)
         return runs
 
     def _finish(self, pile: Pile, sheet: list[Posed], plans: Plans, done: Future[Runs]) -> Result:
@@ -93,7 +102,7 @@ class Batch:
         works, answers = plans[0] if plans else [], {}
         try:
             if runs := done.result():
-                answers = runs[0]["answers"]
+                answers = _settled(sheet, runs[0])
                 self._mark(result, pile, sheet, works, runs)
         except Exception as error:
             why = str(error) if isinstance(error, NotRun) else describe(error)
@@ -106,7 +115,8 @@ class Batch:
     def _mark(
         self, result: Result, pile: Pile, sheet: list[Posed], works: list[Work], runs: Runs
     ) -> None:
-        result.verdicts = verdicts_on(sheet, runs[0]["answers"])
+        result.verdicts = _verdicts(sheet, runs[0])
+        result.points = self.scorer.points(result.verdicts)
         for work, notes in zip(works, runs[0]["notes"], strict=True):
             work.notes += notes
             if work.problem in self.book.derivations:
@@ -114,11 +124,50 @@ class Batch:
                 if any(cell.pictures for cell in work.cells):
                     text += "\n[with a picture: follow the link above]"
                 result.written[work.problem] = text
-        if stopped := runs[0]["stopped"]:
-            result.notes.append(f"code was stopped in problem {', '.join(map(str, stopped))}")
+        result.notes += _doubts(works, runs[0], result.verdicts)
         if all(v.status == "blank" for problem in result.verdicts for v in problem.values()):
             result.notes += ["no answer was found"] * any(result.verdicts)
         for file, run in zip(pile.files[1:], runs[1:], strict=True):
-            score = sum(map(points, verdicts_on(sheet, run["answers"])))
+            score = sum(self.scorer.points(_verdicts(sheet, run)))
             result.status = "graded: more than one submission"
             result.notes.append(f"{pile.files[0].name} counts; {file.name} would score {score:g}")
+
+
+def _listed(problems: list[int]) -> str:
+    return f"problem {', '.join(map(str, problems))}"
+
+
+def _settled(sheet: list[Posed], run: dict[str, Any]) -> dict[str, Any]:
+    """The answers that count. One that is set again at the sheet's end was corrected, or its name
+    was reused, so the better value counts; but where two tries would be a sure win, the last."""
+    answers = dict(run["answers"])
+    for part in (part for posed in sheet for part in posed.parts if part.name in run["again"]):
+        first, last = part.mark(answers.get(part.name)), part.mark(run["again"][part.name])
+        guessable = part.kind in ("truth", "choice") and last.status == "wrong"
+        if guessable or last.points > first.points:
+            answers[part.name] = run["again"][part.name]
+    return answers
+
+
+def _verdicts(sheet: list[Posed], run: dict[str, Any]) -> list[dict[str, Verdict]]:
+    answers = _settled(sheet, run)
+    return [{p.name: p.mark(answers.get(p.name)) for p in posed.parts} for posed in sheet]
+
+
+def _doubts(
+    works: list[Work], run: dict[str, Any], verdicts: list[dict[str, Verdict]]
+) -> list[str]:
+    """Where points may have been lost or won for a reason other than the mathematics."""
+    notes = []
+    short = [
+        n for n, parts in enumerate(verdicts, 1) if any(v.status != "right" for v in parts.values())
+    ]
+    if run["stopped"]:
+        notes.append(f"code was stopped in {_listed(run['stopped'])}")
+    if short and run["lacking"]:
+        notes.append(f"its code needs what is not here: {', '.join(run['lacking'])}")
+    if garbled := [number for number in short if works[number].garbled]:
+        notes.append(f"some code in {_listed(garbled)} is not valid Python")
+    if run["again"]:
+        notes.append(f"set again at the end of the sheet: {', '.join(run['again'])}")
+    return notes

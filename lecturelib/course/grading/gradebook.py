@@ -11,7 +11,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from lecturelib.course.files import write_atomically
-from lecturelib.course.grading.results import Result, points
+from lecturelib.course.grading.results import Result
 from lecturelib.course.sheets.posing import Posed
 from lecturelib.data.tabular import NoHeaderError, TextTable, open_table, simplified
 
@@ -143,7 +143,7 @@ class Gradebook:
             complete = graded and len(result.marks) == len(self.derivations)
             rows.append(
                 [result.student, result.status, result.score if graded else "", most]
-                + [points(result.verdicts[p.problem.number - 1]) if graded else "" for p in checked]
+                + [result.points[p.problem.number - 1] if graded else "" for p in checked]
                 + [result.marks.get(number, "") for number in self.derivations]
                 + [result.score + sum(result.marks.values()) if complete else ""]
                 + [most + sum(self.derivations.values()), result.name, " | ".join(result.notes)]

@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from lecturelib.course.grading.gradebook import label
 from lecturelib.course.grading.planning import Work
-from lecturelib.course.grading.results import Result, points
+from lecturelib.course.grading.results import Result
 from lecturelib.course.grading.roster import fits_a_file
 from lecturelib.course.sheets.answers import show
 from lecturelib.course.sheets.posing import Posed, literals
@@ -104,7 +104,8 @@ def feedback(
     body = [f"<p><b>{total}.</b></p>", *(_tag("p", note, "note") for note in works[0].notes)]
     for posed, verdicts, work in zip(sheet, result.verdicts, works[1:], strict=True):
         number = posed.problem.number
-        earned = f"{points(verdicts) + result.marks.get(number, 0):g} of {posed.problem.points:g}"
+        points = result.points[number - 1] + result.marks.get(number, 0)
+        earned = f"{points:g} of {posed.problem.points:g}"
         waiting = posed.teacher_points and number not in result.marks
         body.append(_tag("h2", f"{_heading(posed)} ({'not yet marked' if waiting else earned})"))
         if given := [f"{n} = {value}" for n, (_, value) in literals(posed.given).items()]:

@@ -3,17 +3,18 @@
 import ast
 import contextlib
 import re
-import warnings
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
+from lecturelib.course.grading.statements import LONGEST_CELL, NOT_PYTHON, Code, parse, salvage
 from lecturelib.course.grading.submissions import StudentCell
 from lecturelib.course.sheets.posing import Posed, literals
-from lecturelib.course.sheets.source import OPENING, Source
-from lecturelib.course.sheets.versions import WRITE_HERE, student_text
+from lecturelib.course.sheets.source import OPENING, WRITE_HERE, Source
+from lecturelib.course.sheets.versions import with_numbers
 
-LONGEST_CELL = 200_000
 _HEADING = re.compile(r"^#+ Problem (\d{1,3})\b", re.M)
 _MARKER = re.compile(r"^(?:# |\*\*)(Your answer to|Given in) problem (\d{1,3})\b(?:\.\*\*)?", re.M)
+_SEAM = re.compile(r"\n(?=# (?:Your answer to|Given in) problem \d)")
 
 
 @dataclass
@@ -23,65 +24,74 @@ class Work:
     problem: int
     teacher: list[str] = field(default_factory=list)  # runs first, and comes from the source
     statements: list[str] = field(default_factory=list)
+    later: list[str] = field(default_factory=list)  # at the sheet's end: a correction, or scratch
     untouched: list[str] = field(default_factory=list)  # answers that no statement sets
     cells: list[StudentCell] = field(default_factory=list)  # to show to people
     notes: list[str] = field(default_factory=list)
-
-
-@dataclass
-class _Code:
-    problem: int
-    statements: list[ast.stmt]
-    sets: set[str]
-    blanks: set[str]
+    garbled: bool = False  # whether some of its code is not Python
 
 
 def plan(cells: list[StudentCell], source: Source, sheet: list[Posed]) -> list[Work]:
     """The work for problem 0, 1, 2 and so on."""
     works = [Work(number) for number in range(len(sheet) + 1)]
-    issued = set()
+    issued = []
     for cell in source.cells:
         posed = sheet[cell.problem - 1]
-        if cell.role != "solution":
-            issued.add(_squeezed(student_text(cell, posed)))
+        if cell.role in ("text", "setup", "statement", "hints", "provided"):
+            issued.append(with_numbers(cell, posed))
         if cell.role in ("setup", "given", "provided"):
             works[cell.problem].teacher.append(posed.given if cell.role == "given" else cell.text)
+    issued_cells = set(map(_squeezed, issued))
+    issued_lines = {_squeezed(line) for text in issued for line in text.splitlines()} - {""}
     answers = [set(), *({part.name for part in posed.parts} for posed in sheet)]
     codes = []
-    for problem, mine in _placed(_rejoined(cells), len(sheet)):
-        if _squeezed(mine.text) in issued and not _MARKER.match(mine.text) and not mine.pictures:
+    for problem, mine in _placed(_rejoined(list(_unmerged(cells))), len(sheet)):
+        work = works[problem]
+        if _squeezed(mine.text) in issued_cells and not mine.pictures:
             continue
-        if not mine.code:
-            if mine.role not in ("statement", "hints") and not _HEADING.match(mine.text):
-                text = _MARKER.sub("", mine.text).replace(WRITE_HERE, "").strip()
-                works[problem].cells += [StudentCell(False, text, pictures=mine.pictures)] * bool(
-                    text or mine.pictures
-                )
-            continue
-        try:
-            statements = _parse(mine.text).body
-            given = mine.role == "given" or "# Given in problem" in mine.text
-            if given and problem and _restore_numbers(statements, sheet[problem - 1]):
-                works[problem].notes.append("The given numbers differed, and were put back.")
-            code = _sifted(problem, statements)
-            for statement in code.statements:
-                ast.unparse(statement)
-        except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-            works[problem].notes.append(f"A cell is not valid Python: {error}"[:200])
-            works[problem].cells.append(mine)
-            continue
-        codes.append(code)
-        if code.statements and not given and not OPENING.search(mine.text):
-            works[problem].cells.append(mine)
+        # One key press turns an answer cell into Markdown.
+        if mine.code or (answers[problem] and mine.text.startswith("# Your answer to")):
+            codes.append(code := _read(mine, work, sheet))
+            if (code.statements or work.garbled) and not (code.given or OPENING.search(mine.text)):
+                work.cells.append(mine)
+        elif mine.role != "hints":
+            lines = mine.text.splitlines()
+            if mine.role == "statement" or _HEADING.match(mine.text):
+                lines = [line for line in lines if _squeezed(line) not in issued_lines]
+            text = _MARKER.sub("", "\n".join(lines)).replace(WRITE_HERE, "").strip()
+            if text or mine.pictures:
+                work.cells.append(StudentCell(False, text, pictures=mine.pictures))
     for work in works:
-        own = _gathered(work.problem, codes, answers)
-        work.statements = [ast.unparse(node) for code in own for node in code.statements]
+        own, later = _gathered(work.problem, codes, answers)
+        work.statements = [statement for code in own for statement in code.statements]
+        work.later = [statement for code in later for statement in code.statements]
         work.untouched = sorted(answers[work.problem].difference(*(code.sets for code in own)))
     return works
 
 
 def _squeezed(text: str) -> str:
     return re.sub(r"\s+", "", text)
+
+
+def _read(cell: StudentCell, work: Work, sheet: list[Posed]) -> Code:
+    """What can be run of a cell. The rest is noted in the work."""
+    given = cell.role == "given" or "# Given in problem" in cell.text
+    code = Code(work.problem, given)
+    try:
+        try:
+            statements, bad = parse(cell.text), list[str]()
+        except SyntaxError:
+            statements, bad = salvage(cell.text)
+        if given and work.problem and _restore_numbers(statements, sheet[work.problem - 1]):
+            work.notes.append("The given numbers differed, and were put back.")
+        for statement in statements:
+            code.add(statement)
+    except NOT_PYTHON:
+        bad = [cell.text.strip()]
+    why = f"is not valid Python{' or is too long' * (len(cell.text) > LONGEST_CELL)}"
+    work.notes += [f"“{piece.splitlines()[0][:60]}” {why}, and was left out." for piece in bad[:3]]
+    work.garbled |= bool(bad)
+    return code
 
 
 def _placed(cells: list[StudentCell], last: int) -> list[tuple[int, StudentCell]]:
@@ -98,32 +108,25 @@ def _placed(cells: list[StudentCell], last: int) -> list[tuple[int, StudentCell]
     return placed
 
 
+def _unmerged(cells: list[StudentCell]) -> Iterator[StudentCell]:
+    """The cells, with any that were merged into one taken apart."""
+    for cell in cells:
+        first, *others = _SEAM.split(cell.text, 100) if cell.code else [cell.text]
+        yield replace(cell, text=first)
+        yield from (StudentCell(True, text) for text in others)
+
+
 def _rejoined(cells: list[StudentCell]) -> list[StudentCell]:
     """The cells, with any that was split in the middle of a block made whole."""
     whole: list[StudentCell] = []
     for cell in cells:
         if cell.code and whole and whole[-1].code and cell.text.lstrip("\n")[:1] in (" ", "\t"):
-            last = whole[-1]
-            with contextlib.suppress(SyntaxError, ValueError, RecursionError, MemoryError):
-                _parse(text := f"{last.text}\n{cell.text}")
-                whole[-1] = StudentCell(True, text, last.role, last.problem)
+            with contextlib.suppress(*NOT_PYTHON):
+                parse(text := f"{whole[-1].text}\n{cell.text}")
+                whole[-1] = replace(whole[-1], text=text)
                 continue
         whole.append(cell)
     return whole
-
-
-def _parse(text: str) -> ast.Module:
-    if len(text) > LONGEST_CELL:
-        raise ValueError(f"it has over {LONGEST_CELL:,} characters")
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            return ast.parse(text)
-        except SyntaxError:
-            from IPython.core.inputtransformer2 import TransformerManager
-
-            # Code under these magics runs; other magics and shell commands do nothing.
-            text = re.sub(r"(?m)^%%(time|capture)\b.*|%time +", "", text)
-            return ast.parse(TransformerManager().transform_cell(text))
 
 
 def _restore_numbers(statements: list[ast.stmt], posed: Posed) -> bool:
@@ -137,51 +140,32 @@ def _restore_numbers(statements: list[ast.stmt], posed: Posed) -> bool:
     return changed
 
 
-def _sifted(problem: int, statements: list[ast.stmt]) -> _Code:
-    """A cell without its self-checks, and without blanks, which must not wipe out an answer."""
-    code = _Code(problem, [], set(), set())
-    for node in statements:
-        match node:
-            case ast.Assign([ast.Name(name)], ast.Constant(value)) if value is ...:
-                code.blanks.add(name)
-            case ast.FunctionDef(name, _, [*before, ast.Return(ast.Constant(value))]) if (
-                value is ... and all(isinstance(line, ast.Expr) for line in before)
-            ):
-                code.blanks.add(name)
-            case ast.Expr(ast.Call(ast.Attribute(ast.Name("sheet"), "check" | "progress"))):
-                pass
-            case _:
-                code.statements.append(node)
-                code.sets |= _names_set(node)
-    return code
-
-
-def _names_set(node: ast.AST) -> set[str]:
-    match node:
-        case ast.FunctionDef(name) | ast.ClassDef(name):
-            shared = (inner for inner in ast.walk(node) if isinstance(inner, ast.Global))
-            return {name, *(name for inner in shared for name in inner.names)}
-        case ast.Name(name, ast.Store()):
-            return {name}
-        case ast.alias(name, asname):
-            return {asname or name}
-    return set().union(*map(_names_set, ast.iter_child_nodes(node)))
-
-
-def _gathered(problem: int, codes: list[_Code], answers: list[set[str]]) -> list[_Code]:
-    """A problem's own cells, and cells elsewhere that answer it."""
+def _gathered(
+    problem: int, codes: list[Code], answers: list[set[str]]
+) -> tuple[list[Code], list[Code]]:
+    """A problem's own cells with those elsewhere that answer it, and those that answer it again."""
     own = [code for code in codes if code.problem == problem]
     left = answers[problem].difference(*(code.sets for code in own))
     blank = set().union(*(code.blanks for code in own))
-    found = []
+    found, again = [], []
     for code in codes:
-        sets = code.sets & answers[problem]
-        if code.problem == problem:
+        if code.problem == problem or not (sets := code.sets & answers[problem]):
+            continue
+        if code.sets & answers[code.problem]:  # that problem may just reuse a name
+            found += [code] * bool(sets & left - blank if len(sets) < 2 else sets & left)
+        elif sets & left:
             found.append(code)
-        elif code.problem and not answers[code.problem]:
-            found += [code] * bool(sets)  # under a derivation it is no other problem's scratch work
-        elif code.sets & answers[code.problem] and len(sets) < 2:
-            found += [code] * bool(sets & left - blank)  # that problem may just reuse the name
-        else:
-            found += [code] * bool(sets & left)
-    return sorted(found, key=lambda code: code.problem != problem)
+        elif code.problem and (not answers[code.problem] or code.problem == len(answers) - 1):
+            again.append(code)
+    return own + _with_helpers(found, codes, answers), _with_helpers(again, codes, answers)
+
+
+def _with_helpers(wanted: list[Code], codes: list[Code], answers: list[set[str]]) -> list[Code]:
+    """Cells that stand away from their problem, with the cells above them there that they need."""
+    kept, needs = [], [set[str]() for _ in answers]
+    for code in reversed(codes if wanted else []):
+        helps = code.sets & needs[code.problem] and not code.sets & answers[code.problem]
+        if code in wanted or (helps and not code.given):
+            kept.append(code)
+            needs[code.problem] = needs[code.problem] - code.sets | code.needs
+    return kept[::-1]

@@ -4,141 +4,76 @@ Statements run one at a time, so an error costs only its own line. One that hang
 process is left out, and the submission starts again without it.
 """
 
-import contextlib
+import itertools
 import json
-import os
-import queue
-import signal
-import sys
+import re
 import tempfile
 import threading
 import time
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import psutil
-
+from lecturelib.course.grading.process import (
+    TEACHER_SECONDS,
+    Fatal,
+    Limits,
+    NotRun,
+    TooSlow,
+    Worker,
+)
 from lecturelib.course.grading.sandbox import Sandbox
+from lecturelib.course.grading.statements import names_set
 from lecturelib.course.sheets.answers import plain
 
 #: After this many fatal statements in one problem, the rest of that problem is not run.
 STRIKES = 3
-MOST_PROCESSES = 32
-_TEACHER_SECONDS = 120.0
-
-
-@dataclass(frozen=True)
-class Limits:
-    seconds: float  # for one problem
-    megabytes: int
-
-
-class NotRun(Exception):
-    """The fault is not the student's: the machine, or the sheet's own code, failed."""
-
-
-class _Fatal(Exception):
-    """The worker is lost. The message completes "it ..."."""
-
-
-class _Worker:
-    def __init__(self, sandbox: Sandbox, scratch: Path, limits: Limits, stop: threading.Event):
-        self.limits, self.stop = limits, stop
-        backstop = str(int(50 * limits.seconds + _TEACHER_SECONDS))
-        module = "lecturelib.course.grading.worker"
-        self.process = sandbox.start(scratch, "-m", module, str(limits.megabytes), backstop)
-        self.requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self.replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        threading.Thread(target=self._relay, daemon=True).start()
-
-    def _relay(self) -> None:
-        """Pipes can block for ever, so only this thread touches them."""
-        source, sink, errors = self.process.stdout, self.process.stdin, self.process.stderr
-        assert source and sink and errors
-        with contextlib.suppress(OSError), source, sink, errors:
-            while request := self.requests.get():
-                sink.write(request)
-                sink.flush()
-                self.replies.put(source.readline(2**23))
-        self.replies.put(b"")
-
-    def ask(self, request: dict[str, Any], deadline: float) -> dict[str, Any]:
-        self.requests.put(json.dumps(request).encode() + b"\n")
-        too_big = f"needed more than {self.limits.megabytes} MB of memory"
-        while True:
-            if self.stop.is_set():
-                raise NotRun("interrupted")
-            with contextlib.suppress(queue.Empty):
-                line = self.replies.get(timeout=0.2)
-                break
-            if time.monotonic() > deadline:
-                raise _Fatal(f"ran past the limit of {self.limits.seconds:g} s")
-            family = self._family()
-            if len(family) > MOST_PROCESSES:
-                raise _Fatal(f"started more than {MOST_PROCESSES} processes")
-            with contextlib.suppress(psutil.Error):
-                if sum(one.memory_info().rss for one in family) > self.limits.megabytes * 2**20:
-                    raise _Fatal(too_big)
-        try:
-            reply = dict(json.loads(line))
-        except (ValueError, TypeError, RecursionError):
-            raise _Fatal("killed the Python process") from None
-        if reply.get("memory"):
-            raise _Fatal(too_big)
-        return reply
-
-    def _family(self) -> list[psutil.Process]:
-        try:
-            head = psutil.Process(self.process.pid)
-            return [head, *head.children(recursive=True)]
-        except psutil.Error:
-            return []
-
-    def close(self) -> None:
-        for member in self._family():
-            with contextlib.suppress(psutil.Error):
-                member.kill()
-        if sys.platform != "win32":
-            with contextlib.suppress(OSError):
-                os.killpg(self.process.pid, signal.SIGKILL)
-        self.process.wait()
-        self.requests.put(b"")
+_NOT_HERE = re.compile(
+    r"(?:ModuleNotFoundError: No module named|FileNotFoundError:.*?) '?([^' ]+)'?(?: not found\.)?$"
+)
 
 
 class Run:
-    """`job` has, for each problem, its `teacher` code, its `statements`, the answers that it
-    leaves `untouched`, and its `tests`: the cases for each answer's name."""
+    """`job` has, for each problem, its `teacher` code, its `statements`, the `later` ones that set
+    an answer again, the answers that it leaves `untouched`, and `tests`: each answer's cases."""
 
     def __init__(
         self, job: list[dict[str, Any]], sandbox: Sandbox, limits: Limits, stop: threading.Event
     ) -> None:
         self.job, self.sandbox, self.limits, self.stop = job, sandbox, limits, stop
-        self.answers: dict[str, Any] = {}
-        self.errors: list[list[str]] = [[] for _ in job]
         self.fatal: list[dict[str, str]] = [{} for _ in job]  # a note for each step left out
 
     def result(self) -> dict[str, Any]:
-        """The `answers` by name, `notes` for each problem, and where code was `stopped`."""
-        while True:
+        """The `answers` by name, those set `again`, `notes` for each problem, where code was
+        `stopped`, and the modules and files that were `lacking`."""
+        finished = False
+        while not finished:
             with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-                worker = _Worker(self.sandbox, Path(scratch), self.limits, self.stop)
+                worker = Worker(self.sandbox, Path(scratch), self.limits, self.stop)
                 try:
-                    self._all_problems(worker)
-                    break
-                except _Fatal:
-                    continue
+                    finished = self._all_problems(worker)
                 finally:
-                    worker.close()
-        notes = [
-            [*fatal.values(), *errors[:5]]
-            for fatal, errors in zip(self.fatal, self.errors, strict=True)
+                    worker.close(idle=finished)
+        errors = [
+            *itertools.chain(*(errors.values() for errors in self.errors)),
+            *_raised(self.answers),
         ]
-        stopped = [number for number, fatal in enumerate(self.fatal) if fatal]
-        return {"answers": self.answers, "notes": notes, "stopped": stopped}
+        return {
+            "answers": self.answers,
+            "again": self.again,
+            "notes": [
+                [*fatal.values(), *(f"{_quoted(s)} raised {e}" for s, e in [*errors.items()][:5])]
+                for fatal, errors in zip(self.fatal, self.errors, strict=True)
+            ],
+            "stopped": [number for number, fatal in enumerate(self.fatal) if fatal],
+            "lacking": sorted({found[1] for e in errors if (found := _NOT_HERE.match(e))})[:5],
+        }
 
-    def _all_problems(self, worker: _Worker) -> None:
-        self.blame: tuple[int, str, str] | None = None
+    def _all_problems(self, worker: Worker) -> bool:
+        """Did the worker last? If not, the step at fault is noted, to be left out next time."""
+        self.answers: dict[str, Any] = {}
+        self.again: dict[str, Any] = {}
+        self.errors: list[dict[str, str]] = [{} for _ in self.job]  # by statement
+        self.steps: list[tuple[float, int, str, str]] = []  # of this problem: start, and what
         try:
             # A name may be defined further down than it is used, as cells run in any order in
             # Jupyter. So a problem that misses one runs again at once, and once more at the end.
@@ -146,41 +81,90 @@ class Run:
             lacking = [n for n in problems if self._problem(worker, n) and self._problem(worker, n)]
             for number in lacking:
                 self._problem(worker, number)
-        except _Fatal as fatal:
-            if self.blame is None:
+            for number in problems:  # last, so that scratch work spoils nothing
+                if self.job[number]["later"]:
+                    self._second_thoughts(worker, number)
+        except Fatal as fatal:
+            if not self.steps:
                 raise NotRun(f"the sheet's own code {fatal}") from None
-            number, step, what = self.blame
+            guilty = self.steps[-1]
+            if isinstance(fatal, TooSlow):  # the step that used the time, not the one it ran out on
+                ends = [step[0] for step in self.steps[1:]] + [time.monotonic()]
+                guilty = max(zip(ends, self.steps, strict=True), key=lambda p: p[0] - p[1][0])[1]
+            _, number, step, what = guilty
             self.fatal[number][step] = f"{what} {fatal}, and was left out."
-            raise
+            return False
+        return True
 
-    def _problem(self, worker: _Worker, number: int) -> bool:
-        """Run one problem and note its answers. Did a statement miss a name?"""
+    def _problem(self, worker: Worker, number: int) -> bool:
+        """Run one problem and note its answers. Did it miss a name?"""
+        missed = names_set(s for s, e in self.errors[number].items() if _misses_a_name([e]))
+        self.errors[number], answers = self._attempt(worker, number, self.job[number]["statements"])
+        for name, value in answers.items():
+            # A second run mends what a missing name broke. Other answers stand: the names that
+            # they were computed from may have been reused since.
+            old = self.answers.get(name)
+            if old is None or _misses_a_name(_raised(old)) or name in missed:
+                self.answers[name] = value
+        return _misses_a_name([*self.errors[number].values(), *_raised(answers)])
+
+    def _second_thoughts(self, worker: Worker, number: int) -> None:
+        work = self.job[number]
+        _, answers = self._attempt(worker, number, work["statements"] + work["later"])
+        for name in sorted(names_set(work["later"]) & set(answers)):
+            if json.dumps(value := answers[name]) != json.dumps(self.answers.get(name)):
+                self.again[name] = value
+
+    def _attempt(
+        self, worker: Worker, number: int, statements: list[str]
+    ) -> tuple[dict[str, str], dict[str, Any]]:
+        """The errors by statement, and the answers by name."""
         work, fatal = self.job[number], self.fatal[number]
         for request in [{"forget": work["untouched"]}, *({"teacher": c} for c in work["teacher"])]:
-            error = worker.ask(request, time.monotonic() + _TEACHER_SECONDS).get("error")
-            if error and self.blame is None:
+            error = worker.ask(request, time.monotonic() + TEACHER_SECONDS).get("error")
+            if error and not self.steps:
                 raise NotRun(f"the sheet's own code failed with {error}")
+        errors: dict[str, str] = {}
+        answers: dict[str, Any] = {}
         if len(fatal) >= STRIKES:
-            return False
-        errors, lacking = [], False
+            return errors, answers
         deadline = time.monotonic() + self.limits.seconds
-        for statement in work["statements"]:
+        steps: list[tuple[float, int, str, str]] = []
+
+        def ask(step: str, what: str, request: dict[str, Any]) -> dict[str, Any]:
+            steps.append((time.monotonic(), number, step, what))
+            self.steps = steps
+            return worker.ask(request, deadline)
+
+        for statement in statements:
             if statement not in fatal:
-                what = f"“{statement.splitlines()[0][:60]}”"
-                self.blame = (number, statement, what)
-                if error := str(worker.ask({"run": statement}, deadline).get("error", ""))[:250]:
-                    errors.append(f"{what} raised {error}")
-                    lacking |= error.startswith("NameError")
-        self.errors[number] = errors
+                reply = ask(statement, _quoted(statement), {"run": statement})
+                if error := str(reply.get("error", ""))[:250]:
+                    errors[statement] = error
         for name, cases in sorted(work["tests"].items(), key=lambda test: bool(test[1])):
             if (step := f"test {name}") in fatal:
-                self.answers[name] = {"other": "not finishing"}
-                continue
-            self.blame = (number, step, f"Testing {name}")
-            value = worker.ask({"observe": name, "cases": cases}, deadline).get("value")
-            self.answers[name] = _trusted(value)
-            lacking |= '"NameError' in json.dumps(self.answers[name])
-        return lacking
+                answers[name] = {"other": "not finishing"}
+            else:
+                reply = ask(step, f"Testing {name}", {"observe": name, "cases": cases})
+                answers[name] = _trusted(reply.get("value"))
+        return errors, answers
+
+
+def _quoted(statement: str) -> str:
+    return f"“{statement.splitlines()[0][:60]}”"
+
+
+def _raised(data: Any) -> list[str]:
+    """The errors of the function calls in some answers."""
+    if not isinstance(data, dict):
+        return []
+    if isinstance(data.get("calls"), list):
+        return [str(c["error"]) for c in data["calls"] if isinstance(c, dict) and "error" in c]
+    return [error for value in data.values() for error in _raised(value)]
+
+
+def _misses_a_name(errors: list[str]) -> bool:
+    return any(error.startswith("NameError") for error in errors)
 
 
 def _trusted(value: Any) -> Any:

@@ -18,8 +18,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from lecturelib.course.grading.roster import folded
-from lecturelib.course.sheets.building import SEALED
-from lecturelib.course.sheets.seal import unseal
+from lecturelib.course.sheets.seal import SEALED, unseal
 from lecturelib.course.sheets.source import OPENING
 
 MOST_CELLS = 2000
@@ -50,6 +49,7 @@ class StudentCell:
     role: str = ""  # from its metadata, where that has survived
     problem: int = 0
     pictures: list[str] = field(default_factory=list)  # pasted ones, as data: addresses
+    nbgrader: Any = None  # that part of its metadata, which may hold anything
 
 
 @dataclass(frozen=True)
@@ -175,6 +175,7 @@ def _cell(cell: dict[str, Any]) -> StudentCell:
         str(about.get("role", "")),
         about["problem"] if isinstance(about.get("problem"), int) else 0,
         pictures,
+        cell["metadata"].get("nbgrader") if about else None,
     )
 
 

@@ -5,6 +5,7 @@ It is told nothing about right answers, so code that tampers with it gains nothi
 
 import builtins
 import contextlib
+import gc
 import json
 import os
 import sys
@@ -68,6 +69,7 @@ def _answer(request: dict[str, Any], namespace: dict[str, Any]) -> dict[str, Any
 
 def main() -> None:
     _limit(int(sys.argv[1]), int(sys.argv[2]))
+    gc.set_threshold(50_000)  # at the usual 700, importing scipy spends its time collecting
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1, 2):

@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
+from lecturelib.course import extras
 from lecturelib.course.sheets.audit import AUDITS
-from lecturelib.course.sheets.building import build
 from lecturelib.course.sheets.key import SheetError
 
 
@@ -16,6 +16,12 @@ def main(argv: list[str] | None = None) -> int:
         "--out", type=Path, help="folder for practice sheets (default: ../exercises from a source)"
     )
     args = parser.parse_args(argv)
+    try:
+        extras.require("teach", "nbgrader")
+    except extras.MissingExtra as error:
+        parser.exit(1, f"{error}\n")
+    from lecturelib.course.sheets.building import build
+
     status = 0
     for path in args.sources:
         out = (args.out or path.resolve().parent.parent / "exercises") / path.name

@@ -9,7 +9,7 @@ import io
 import math
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence, ValuesView
 from itertools import count, islice
 from typing import Any
 
@@ -43,15 +43,17 @@ def _plain(value: Any, seen: Iterator[int], depth: int) -> Any:
         return None
     if isinstance(value, str):
         return value[:LONGEST_TEXT].encode("utf-8", "replace").decode() if value.strip() else None
-    if isinstance(value, bool):
-        return value
+    if isinstance(value, bool) or type(value).__name__ in ("BooleanTrue", "BooleanFalse"):  # sympy
+        return bool(value)
     if isinstance(value, int):
         return int(value) if abs(value) < 2**63 else float(value)
     if hasattr(value, "low") and hasattr(value, "value"):  # a simulation's estimate
         return _plain(value.value, seen, depth + 1)
     if hasattr(value, "tolist"):
         return _plain(value.tolist(), seen, depth + 1)
-    if isinstance(value, list | tuple | range):
+    if hasattr(value, "to_numpy"):  # a data frame
+        return _plain(value.to_numpy(), seen, depth + 1)
+    if isinstance(value, Sequence | ValuesView):
         return [_plain(item, seen, depth + 1) for item in islice(value, MOST_VALUES + 1)]
     if isinstance(value, complex) and abs(value.imag) <= 1e-9 * abs(value.real) + 1e-15:
         return value.real  # as eigenvectors and polynomial roots come

@@ -1,19 +1,17 @@
 """Building a sheet: tidy its source in place, and write the practice sheet."""
 
 import math
-import re
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
 from lecturelib.course.files import write_atomically
+from lecturelib.course.sheets.clearing import validate
 from lecturelib.course.sheets.posing import Poser
-from lecturelib.course.sheets.seal import unseal
+from lecturelib.course.sheets.seal import SEALED, unseal
 from lecturelib.course.sheets.source import OPENING, read_source
 from lecturelib.course.sheets.versions import dumps, student_copy, tidied
-
-SEALED = re.compile(r'"""([A-Za-z0-9+/=\s]+)"""')
 
 
 def build(path: Path, out: Path) -> Poser:
@@ -22,6 +20,7 @@ def build(path: Path, out: Path) -> Poser:
     source.name = path.stem
     poser = Poser(source)
     notebooks = {path: tidied(source, poser.practice), out: student_copy(source, poser.practice)}
+    validate(notebooks[path])
     for target, notebook in notebooks.items():
         if not is_current(target, notebook):
             write_atomically(target, dumps(notebook))

@@ -5,12 +5,14 @@ It is encoded so that no answer meets the eye, not encrypted: a practice sheet h
 
 import base64
 import json
+import re
 import textwrap
 import zlib
 from typing import Any
 
 #: The version of the sheet format: cell markers, notebook metadata and the sealed block.
 FORMAT = 1
+SEALED = re.compile(r'"""([A-Za-z0-9+/=\s]+)"""')
 
 
 def seal(data: dict[str, Any]) -> str:

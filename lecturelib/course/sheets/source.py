@@ -17,6 +17,8 @@ from lecturelib.course.sheets.seal import FORMAT
 HEADING = re.compile(r"## Problem (\d+)\b[.:]? *(.*?) *\((\d+(?:\.\d+)?) points?\) *$", re.M)
 OPENING = re.compile(r"""^sheet = Sheet\(\s*["'](.+?)["']""", re.M)
 PROGRESS = "sheet.progress()"
+WRITTEN = "**Your answer to problem {}.**"
+WRITE_HERE = "*Double-click here and write your argument. Mathematics goes between dollar signs.*"
 
 
 @dataclass

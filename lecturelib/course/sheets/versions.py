@@ -1,27 +1,22 @@
 """The notebooks made from a source: the source tidied, the practice sheet, an issued sheet."""
 
-import ast
 import copy
 import json
 import re
-import textwrap
 from dataclasses import asdict
 from typing import Any
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from lecturelib.course.sheets import prose
+from lecturelib.course.sheets import clearing, prose
 from lecturelib.course.sheets.answers import plain
 from lecturelib.course.sheets.key import SheetError
-from lecturelib.course.sheets.marking import Part
 from lecturelib.course.sheets.posing import Posed, literals
 from lecturelib.course.sheets.seal import FORMAT, seal
 from lecturelib.course.sheets.source import PROGRESS, Cell, Source
 
 IMPORT = "from lecturelib.course.checks import Sheet"
-WRITTEN = "**Your answer to problem {}.**"
-WRITE_HERE = "*Double-click here and write your argument. Mathematics goes between dollar signs.*"
 _FORMS = (
     "Run the cells from the top with Shift+Enter, and replace each `...` with your answer: a "
     'formula, a number to three significant digits, or text such as `"3/4"` or `"75%"`. '
@@ -33,7 +28,6 @@ _ISSUED = (
     f"{_FORMS} The cell after each answer checks **only its form**, not whether it is right. "
     "Before you hand in, restart the kernel, run all cells and save."
 )
-_REGION = re.compile(r"^([ \t]*)### BEGIN SOLUTION.*?### END SOLUTION[^\n]*", re.M | re.S)
 
 
 def dumps(notebook: Any) -> str:
@@ -66,21 +60,11 @@ def student_copy(source: Source, posed: list[Posed], student: str = "", name: st
         if cell.role == "solution" or (cell.role == "hints" and student):
             continue
         node = (new_code_cell if cell.node.cell_type == "code" else new_markdown_cell)(
-            student_text(cell, posed[cell.problem - 1])
+            with_numbers(cell, posed[cell.problem - 1])
         )
         if cell.node.get("attachments") and cell.role != "written":
             node.attachments = cell.node.attachments
         cells.append(Cell(cell.role, node, cell.problem))
-    for one in posed:
-        stubs = "\n".join(
-            c.text for c in cells if (c.role, c.problem) == ("answer", one.problem.number)
-        )
-        for part in one.parts:
-            if not re.search(rf"^(def {part.name}\(|{part.name} = \.\.\.)", stubs, re.M):
-                raise SheetError(
-                    f"problem {one.problem.number}: set {part.name} between BEGIN and END SOLUTION"
-                    " (for a function, put the markers inside its body)"
-                )
     data: dict[str, Any] = {"problems": [_sealed(one, form_only=bool(student)) for one in posed]}
     if student:
         data["student"] = student
@@ -95,10 +79,22 @@ def student_copy(source: Source, posed: list[Posed], student: str = "", name: st
     for cell in cells:
         if cell.role == "opening":
             cell.node.metadata["jupyter"] = {"source_hidden": True}
-        if cell.role not in ("answer", "written"):
-            cell.node.metadata["editable"] = False
-        cell.node.metadata["deletable"] = False
-    return _notebook(source, cells, posed, "issued" if student else "practice")
+    notebook = _notebook(source, cells, posed, "issued" if student else "practice")
+    clearing.clear(notebook, posed, checksums=bool(student))
+    for one in posed:
+        _require_blanks(notebook, one)
+    return notebook
+
+
+def _require_blanks(notebook: Any, posed: Posed) -> None:
+    number = posed.problem.number
+    stubs = "\n".join(c.source for c in notebook.cells if c.id.startswith(f"p{number}-answer"))
+    for part in posed.parts:
+        if not re.search(rf"^(def {part.name}\(|{part.name} = \.\.\.)", stubs, re.M):
+            raise SheetError(
+                f"problem {number}: set {part.name} between BEGIN and END SOLUTION"
+                " (for a function, put the markers inside its body)"
+            )
 
 
 def _literal(text: str) -> str:
@@ -106,8 +102,8 @@ def _literal(text: str) -> str:
     return "`" + " ".join(text.replace("`", "'").split()) + "`"
 
 
-def student_text(cell: Cell, posed: Posed) -> str:
-    """What a student sees of a cell."""
+def with_numbers(cell: Cell, posed: Posed) -> str:
+    """A cell's text with a student's numbers. Solutions and hidden tests are still in it."""
     match cell.role:
         case "statement":
             return prose.fill(cell.text, posed.namespace)
@@ -115,34 +111,7 @@ def student_text(cell: Cell, posed: Posed) -> str:
             return prose.fold_hints(cell.text)
         case "given":
             return re.sub(r"# Given\b", f"# Given in problem {cell.problem}", posed.given, count=1)
-        case "answer":
-            stub = _REGION.sub(lambda region: _stub(region, posed.parts), cell.text)
-            return f"# Your answer to problem {cell.problem}\n{stub}"
-        case "written":
-            return f"{WRITTEN.format(cell.problem)}\n\n{WRITE_HERE}"
-        case "key":
-            return f"sheet.check({cell.problem})"
     return cell.text
-
-
-def _stub(region: re.Match[str], parts: list[Part]) -> str:
-    if region[1]:
-        return f"{region[1]}return ..."
-    tree = ast.parse(textwrap.dedent(region[0]))
-    names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
-    assigned = {node.id for node in names if isinstance(node.ctx, ast.Store)}
-    lines = []
-    for part in parts:
-        if part.name in assigned:
-            form = {
-                "whole": "a whole number",
-                "truth": "True or False",
-                "choice": "one of " + ", ".join(f'"{option}"' for option in part.options),
-                "array": "a list of numbers" if len(part.shape) == 1 else "a list of rows",
-            }.get(part.kind, "")
-            comment = ", ".join(filter(None, [form, part.unit]))
-            lines.append(f"{part.name} = ..." + (f"  # {comment}" if comment else ""))
-    return "\n".join(lines)
 
 
 def _sealed(posed: Posed, form_only: bool) -> dict[str, Any]:
