@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from lecturelib.distributions.base import Law, brief
+from lecturelib.distributions.arguments import brief
+from lecturelib.distributions.base import Law
 from lecturelib.distributions.discrete import Discrete
 from lecturelib.distributions.gamma import Exponential, Gamma
-from lecturelib.distributions.quadrature import MOST_TERMS, lattice_laplace
 from lecturelib.validation import Floats
+
+MOST_TERMS = 2**20  # of a sum over the values of a discrete law
 
 
 def as_law(law: Any, name: str = "law") -> Law:
@@ -56,7 +58,7 @@ def as_law(law: Any, name: str = "law") -> Law:
         return Exponential(mean=given.get("scale", 1))
     if low == 0 and type(law.dist) in (type(stats.gamma), type(stats.erlang)):
         return Gamma(given["a"], rate=1 / given.get("scale", 1))
-    return _ScipyContinuous(law)
+    return _Scipy(law)
 
 
 def _parameters(frozen: Any) -> dict[str, Any]:
@@ -70,7 +72,7 @@ def _describe(frozen: Any) -> str:
 
 
 class _Scipy(Law):
-    """What continuous and discrete scipy.stats laws share."""
+    """A frozen scipy.stats law with a density."""
 
     def __init__(self, frozen: Any):
         self._frozen = frozen
@@ -96,6 +98,9 @@ class _Scipy(Law):
 
     def _ppf(self, q: Floats) -> Floats:
         return self._ask("ppf", q)
+
+    def _pdf(self, x: Floats) -> Floats:
+        return np.nan_to_num(self._ask("pdf", x), posinf=math.inf)
 
     def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
         return np.asarray(self._frozen.rvs(size=size, random_state=rng), float)
@@ -127,25 +132,45 @@ class _Scipy(Law):
         return math.inf
 
 
-class _ScipyContinuous(_Scipy):
-    def _pdf(self, x: Floats) -> Floats:
-        return np.nan_to_num(self._ask("pdf", x), posinf=math.inf)
-
-
 class _ScipyDiscrete(_Scipy):
     """A law on low, low + 1, low + 2, …"""
+
+    _pdf = Law._pdf
+    _known = np.empty(0)
 
     def _pmf(self, x: Floats) -> Floats:
         return self._ask("pmf", x)
 
-    def _pmf_above_low(self, n: Floats) -> Floats:
-        """P(X = low + n), safe from the rounding of a fractional shift."""
-        unshifted = _parameters(self._frozen) | {"loc": 0}
-        return self._frozen.dist.pmf(self._frozen.dist.support(**unshifted)[0] + n, **unshifted)
+    def _first(self, count: int) -> Floats:
+        """P(X = low + n) for n < count, safe from the rounding of a fractional shift."""
+        if count > len(self._known):
+            family, unshifted = self._frozen.dist, _parameters(self._frozen) | {"loc": 0}
+            self._known = family.pmf(family.support(**unshifted)[0] + np.arange(count), **unshifted)
+        return self._known[:count]
 
     def _laplace(self, theta: Any) -> Any:
-        shift = np.exp(-self._convergent(theta) * self.support()[0])
-        return shift * lattice_laplace(self._pmf_above_low, theta)
+        """Σ P(X = x) exp(−θx). The nearer Re θ is to 0, the more terms it takes."""
+        result, order = np.exp(-self._convergent(theta) * self.support()[0]), theta.real.argsort()
+        for part in np.array_split(order, 1 + theta.size // 500):
+            side = self._side(theta.real[part[0]])
+            table = self._first(side**2).reshape(side, side)  # n = side·i + j: few exponentials
+            i, j, z = np.flatnonzero(table.any(axis=1)), np.arange(side), -theta[part, None]
+            result[part] *= (np.exp(z * side * i) @ table[i] * np.exp(z * j)).sum(axis=1)
+        return result
+
+    def _side(self, damping: float) -> int:
+        """The square root of a number of terms after which the rest cannot matter."""
+        for side in (2**k for k in range(3, 11)):
+            probs = self._first(side**2)
+            rest, last = max(1 - probs.sum(), 0), probs[side**2 // 2 :].sum()
+            died_out = rest < 1e-9 and (last < 1e-16 if damping >= 0 else last == 0)
+            if died_out or (damping >= 0 and rest * np.exp(-damping * side**2) < 1e-14):
+                return side
+        raise ValueError(
+            f"{self!r} has so long a tail that its transform needs more than {MOST_TERMS:,} terms "
+            f"at a theta with real part {damping:g}, which is too near 0. In a queue, that rules "
+            "out times beyond about 400,000"
+        )
 
     def _tail_laplace(self, theta: Any) -> Any:
         if atoms := self._atoms():
@@ -154,13 +179,13 @@ class _ScipyDiscrete(_Scipy):
 
     def _atoms(self) -> tuple[Floats, Floats] | None:
         """All but 1e-16 of the law, if 65,536 values hold that much."""
-        unbounded = self.support()[1] == math.inf
+        low, high = self.support()
         for count in (2**8, 2**12, 2**16):
-            probs = self._pmf_above_low(np.arange(count, dtype=float))
+            probs = self._first(count)
             rest = np.cumsum(probs[::-1])[::-1]
             if rest[0] > 1 - 1e-9 and rest[-count // 8] < 1e-17:
-                kept = np.flatnonzero((probs > 0) & (rest > (1e-16 if unbounded else 0)))
-                return self.support()[0] + kept.astype(float), probs[kept] / probs[kept].sum()
+                kept = np.flatnonzero((probs > 0) & (rest > (1e-16 if high == math.inf else 0)))
+                return low + kept.astype(float), probs[kept] / probs[kept].sum()
         return None
 
     def _limited_moment(self, k: int, u: Floats) -> Floats:
@@ -169,7 +194,6 @@ class _ScipyDiscrete(_Scipy):
         low = self.support()[0]
         if u.max() - low > MOST_TERMS:
             raise ValueError(f"u must be at most {MOST_TERMS:,} for {self!r}, not {u.max():g}")
-        n = np.arange(max(u.max() - low, 0) + 1)
-        probs = self._pmf_above_low(n)
-        beyond = self.sf(low + n[-1] + 0.5)
-        return Discrete(low + np.r_[n, n[-1] + 1], np.r_[probs, beyond]).limited_moment(k, u)
+        count = math.ceil(max(u.max() - low, 0)) + 1
+        probs = np.r_[self._first(count), self.sf(low + count - 0.5)]
+        return Discrete(low + np.arange(count + 1), probs).limited_moment(k, u)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lecturelib.distributions.quadrature import TailIntegrals, lattice_laplace
+from lecturelib.distributions.arguments import amounts, brief, generator, levels, plain
+from lecturelib.distributions.quadrature import TailIntegrals, integral
 from lecturelib.validation import Floats, numbers, whole
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ class Law:
 
     A method gives a number for a number and an array for an array. A subclass supplies `_sf`
     and `_moment`, `_pdf` if it has a density, and any other hook for which it knows a formula.
-    A hook receives a flat, non-empty array of checked, finite values (x ≥ 0, 0 < q < 1).
+    A hook receives a flat, non-empty array of checked, finite values (x ≥ 0, 0 < q < 1, θ ≠ 0).
     """
 
     #: Whether X takes only the values 0, 1, 2, …; `_sf` and `_pmf` then see only those.
@@ -51,9 +52,7 @@ class Law:
 
     def limited_moment(self, k: int, u: ArrayLike) -> Any:
         """E min(X, u)ᵏ = ∫₀ᵘ k xᵏ⁻¹ P(X > x) dx: the moment of X cut off at u."""
-        k, u = whole("k", k, least=1), numbers("u", u, infinite=True)
-        if (u < 0).any():
-            raise ValueError(f"u must be 0 or more, not {u.min():g}")
+        k, u = whole("k", k, least=1), amounts("u", u, infinite=True)
         uncut = self.moment(k) if np.isinf(u).any() else 0.0
         return self._at(u, lambda u: self._limited_moment(k, u), 0.0, uncut)
 
@@ -83,13 +82,11 @@ class Law:
 
     def ppf(self, q: ArrayLike) -> Any:
         """The q-quantile: the least x with P(X ≤ x) ≥ q."""
-        q = numbers("q", q)
-        if (outside := (q < 0) | (q > 1)).any():
-            raise ValueError(f"q must be a probability from 0 to 1, not {q[outside][0]:g}")
+        q = levels(q)
         result = np.where(q == 0, *map(float, self.support()))
         if (inside := (q > 0) & (q < 1)).any():
             result[inside] = self._ppf(q[inside])
-        return result if result.ndim else result.item()
+        return plain(result)
 
     def laplace(self, theta: ArrayLike) -> Any:
         """L(θ) = E exp(−θX) for real or complex θ; a formula is continued to Re θ < 0."""
@@ -97,18 +94,21 @@ class Law:
         points = given.astype(complex) if given.dtype.kind == "c" else numbers("theta", theta)
         if not np.isfinite(points).all():
             raise ValueError("theta must be finite")
-        with np.errstate(all="ignore"):
-            values = self._laplace(points.ravel()) if points.size else points.ravel()
+        values = np.ones(points.shape, complex)
+        if (away := points != 0).any():
+            with np.errstate(all="ignore"):
+                values[away] = self._laplace(points[away])
         if (bad := ~np.isfinite(values)).any():
-            raise ValueError(f"{self!r} has no finite transform at theta={points.flat[bad][0]:g}")
-        result = (values if given.dtype.kind == "c" else values.real).reshape(points.shape)
-        return result if result.ndim else result.item()
+            raise ValueError(f"{self!r} has no finite transform at theta={points[bad][0]:g}")
+        if given.dtype.kind == "c":
+            return plain(values)
+        return plain(np.where(points > 0, np.clip(values.real, 0, 1), values.real))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
         """Independent draws. `random_state` is a seed or a numpy Generator."""
         lengths = () if size is None else size if isinstance(size, tuple | list) else (size,)
         shape = tuple(whole("size", length) for length in lengths)
-        draws = self._rvs(math.prod(shape), np.random.default_rng(random_state))
+        draws = self._rvs(math.prod(shape), generator(random_state, "random_state"))
         return draws.reshape(shape) if shape else draws.item()
 
     def phase_type(self) -> "PhaseType | None":
@@ -169,13 +169,11 @@ class Law:
         return self.ppf(rng.random(size))
 
     def _laplace(self, theta: Any) -> Any:
-        """L(θ) = 1 − θ ∫ exp(−θx) P(X > x) dx; for an integer X, Σ P(X = n) exp(−θn)."""
-        if self._integer:
-            return lattice_laplace(self.pmf, self._convergent(theta))
+        """L(θ) = 1 − θ ∫ exp(−θx) P(X > x) dx."""
         return 1 - theta * self._tail_laplace(theta)
 
     def _tail_laplace(self, theta: Any) -> Any:
-        """(1 − L(θ))/θ for θ ≠ 0, the transform of the tail, without that subtraction."""
+        """(1 − L(θ))/θ, the transform of the tail, without that subtraction."""
         return self._tail.laplace(self._convergent(theta))
 
     def _decay_rate(self) -> float:
@@ -183,7 +181,8 @@ class Law:
         return math.inf if self.support()[1] < math.inf else 0.0
 
     def _limited_moment(self, k: int, u: Floats) -> Floats:
-        return self._tail.moment(k, u)
+        edges = self._tail.edges
+        return integral(lambda x: k * x ** (k - 1) * self.sf(x), edges, np.minimum(u, edges[-1]))
 
     def _arguments(self) -> dict[str, Any]:
         """The keywords that would build this law again; they define its repr and equality."""
@@ -193,7 +192,13 @@ class Law:
 
     @cached_property
     def _tail(self) -> TailIntegrals:
-        return TailIntegrals(self.sf, *self.support(), self.ppf(1 - self.sf(0.0) / 2))
+        return TailIntegrals(self.sf, *self.support(), self._typical)
+
+    @cached_property
+    def _typical(self) -> float:
+        """The median of the values above 0, or their mean if they are very rare."""
+        share = self.sf(0.0)
+        return self.ppf(1 - share / 2) if share > 1e-9 else share and self.mean() / share
 
     def _convergent(self, theta: Any) -> Any:
         if (theta.real < 0).any() and self.support()[1] == math.inf:
@@ -209,8 +214,9 @@ class Law:
         x = numbers("x", x, infinite=True)
         result = np.where(x < 0, below, beyond)
         if (inside := (x >= 0) & (x < math.inf)).any():
-            result[inside] = hook(x[inside])
-        return result if result.ndim else result.item()
+            with np.errstate(over="ignore"):
+                result[inside] = hook(x[inside])
+        return plain(result)
 
     def _set(self, **fields: object) -> None:
         """Give a new law its fields; for constructors alone."""
@@ -235,14 +241,7 @@ class Law:
         return hash(self._key())
 
     def __repr__(self) -> str:
+        if not self._arguments():
+            return f"<law with mean {self.mean():.6g}>"
         fields = (f"{name}={brief(value)}" for name, value in self._arguments().items())
         return f"{type(self).__name__}({', '.join(fields)})"
-
-
-def brief(value: Any) -> str:
-    """A number to six digits, or a list of them with the middle of a long one left out."""
-    if np.ndim(value) == 0:
-        return f"{float(value):.6g}"
-    if len(value) > 8:
-        return f"{brief(value[:3])[:-1]}, ..., {brief(value[-1])}]"
-    return f"[{', '.join(map(brief, value))}]"

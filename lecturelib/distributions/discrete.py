@@ -100,3 +100,21 @@ class Deterministic(Discrete):
 
     def _arguments(self) -> dict[str, Any]:
         return {"value": self.value}
+
+
+def listed(law: Law) -> Discrete | None:
+    """The law as a list of its values, or None if it has a density.
+
+    An endless lattice keeps its first 65,536 values, and the rest are gathered at their mean.
+    """
+    if atoms := law._atoms():
+        return Discrete(*atoms)
+    try:
+        law.pdf(1.0)
+    except TypeError:
+        x = law.support()[0] + np.arange(2.0**16)
+        p = law.pmf(x)
+        rest = max(1 - p.sum(), 1e-300)
+        beyond = (law.mean() - p @ x) / rest if rest > 1e-14 else 0
+        return Discrete(np.r_[x, np.clip(beyond, x[-1] + 1, 1e100)], np.r_[p, rest])
+    return None

@@ -48,7 +48,7 @@ class Gamma(Law):
         return below + (u * self._sf(u) ** (1 / k)) ** k
 
     def _pdf(self, x: Floats) -> Floats:
-        y = self.rate * x
+        y = np.minimum(self.rate * x, 1e300)
         return self.rate * np.exp(special.xlogy(self.shape - 1, y) - y - math.lgamma(self.shape))
 
     def _cdf(self, x: Floats) -> Any:

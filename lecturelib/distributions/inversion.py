@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lecturelib.distributions.arguments import plain
 from lecturelib.validation import Floats, numbers, whole
 
 DAMPING = 24.0  # A: aliasing errs by exp(−A), and rounding errors grow by exp(A/2)
@@ -40,19 +42,28 @@ def invert_laplace(transform: Callable[[Any], Any], t: ArrayLike, terms: int | N
         for piece in np.array_split(np.arange(todo.size), 1 + todo.size * count // 10**6):
             result[todo[piece]], settled[piece] = _euler(transform, times.flat[todo[piece]], count)
         todo = todo[~settled]
-    return result.reshape(times.shape) if times.ndim else result.item()
+    return plain(result.reshape(times.shape))
 
 
 def _euler(transform: Callable[[Any], Any], t: Floats, count: int) -> tuple[Floats, Any]:
     """The averaged series, and whether it agrees with those that stop a little earlier."""
-    k, t = np.arange(count), t[:, None]
-    values = _call("transform", transform, (DAMPING + 2j * np.pi * k) / (2 * t))
-    series = math.exp(DAMPING / 2) / t * (-1.0) ** k * values.real
-    series[:, 0] /= 2
-    sums = np.cumsum(series, axis=1)
-    last, *earlier = (sums[:, n - AVERAGED - 1 : n] @ BINOMIAL for n in count - np.arange(3))
-    change = np.abs(last - np.array(earlier)).max(axis=0)
-    return last, change <= 1e-10 * np.abs(last) + 1e-14 * np.abs(series).max(axis=1)
+    points, weights = _series(count)
+    values = _call("transform", transform, points / t[:, None]).real
+    sums = values @ weights
+    change = np.abs(sums[:, 1:] - sums[:, :1]).max(axis=1)
+    settled = change <= 1e-10 * np.abs(sums[:, 0]) + 1e-14 * np.abs(values).max(axis=1)
+    return math.exp(DAMPING / 2) / t * sums[:, 0], settled
+
+
+@cache
+def _series(count: int) -> tuple[Any, Floats]:
+    """θt for each term, and its weight in the averages that end at the last three terms."""
+    k = np.arange(count)
+    fading = np.cumsum(BINOMIAL)[::-1]  # the share of the partial sums that include a term
+    share = np.transpose(
+        [np.r_[np.ones(count - len(fading) - j), fading, [0] * j] for j in range(3)]
+    )
+    return DAMPING / 2 + 1j * np.pi * k, share * np.where(k, (-1.0) ** k, 0.5)[:, None]
 
 
 def invert_pgf(pgf: Callable[[Any], Any], n: ArrayLike) -> Any:
@@ -77,8 +88,7 @@ def invert_pgf(pgf: Callable[[Any], Any], n: ArrayLike) -> Any:
     result = np.fft.irfft(_call("pgf", pgf, circle))[wanted.astype(int)] / radius**wanted
     if (bad := (result < -1e-6) | (result > 1 + 1e-6)).any():
         raise ValueError(f"pgf does not generate probabilities: one would be {result[bad][0]:g}")
-    result = np.clip(result, 0, 1)
-    return result if wanted.ndim else result.item()
+    return plain(np.clip(result, 0, 1))
 
 
 def _call(name: str, function: Callable[[Any], Any], points: Any) -> Any:

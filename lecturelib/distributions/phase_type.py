@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import gammainc
 
 from lecturelib.distributions.base import Law
 from lecturelib.validation import SUM_TOLERANCE, Floats, numbers, probabilities, vector
@@ -42,8 +43,13 @@ class PhaseType(Law):
         while (more := ~leaves & (moves @ leaves > 0)).any():
             leaves |= more
         _refuse(~leaves, "has no path to the exit")
-        self._set(initial=alpha, generator=moves - np.diag(moves.sum(axis=1) + exits))
-        self._set(exit_rates=exits)
+        self._connect(alpha, moves, exits)
+
+    def _connect(self, initial: Floats, moves: Floats, exits: Floats) -> None:
+        """Set the fields. The diagonal is made from the other rates, which so keep their digits."""
+        moves = moves - np.diag(np.diag(moves))
+        generator = moves - np.diag(moves.sum(axis=1) + exits)
+        self._set(initial=initial, generator=generator, exit_rates=exits)
 
     def phase_type(self) -> "PhaseType":
         """This law itself."""
@@ -53,10 +59,14 @@ class PhaseType(Law):
         """E Xᵏ = k! α (−T)⁻ᵏ 1."""
         column = np.ones_like(self.initial)
         for j in range(1, k + 1):
-            column = j * np.linalg.solve(-self.generator, column)
+            column = j * self._accumulated(column)
             if not np.isfinite(column).all():
                 return math.inf
         return float(self.initial @ column)
+
+    def _accumulated(self, column: Floats) -> Floats:
+        """(−T)⁻¹ column: the total earned from each stage on, if stage i earns at column[i]."""
+        return np.asarray(np.linalg.solve(-self.generator, column), float)
 
     def _sf(self, x: Floats) -> Floats:
         state = self._state(x)
@@ -100,12 +110,9 @@ class PhaseType(Law):
         step = np.eye(n + 1)
         for j in range(min(n + 20, 60), 0, -1):
             step = np.eye(n + 1) + P @ step / j
-        step /= math.e
         steps: list[Floats] = []
         while len(steps) < 1000:
-            # A chance of staying that is near 1 is known better as 1 − (the chance of moving).
-            moving = (step - np.diag(np.diag(step))).sum(axis=1)
-            np.fill_diagonal(step, np.where(moving < 0.5, 1 - moving, np.diag(step)))
+            step /= step.sum(axis=1, keepdims=True)  # or rounding errors would double each time
             steps.append(step)
             if not step[:n, :n].any():
                 break
@@ -114,16 +121,16 @@ class PhaseType(Law):
 
     def _laplace(self, theta: Any) -> Any:
         """L(θ) = α (θI − T)⁻¹ t, with t the exit rates."""
-        return self._resolvent(theta, self.exit_rates)
+        return self._resolvent(theta, self.initial, self.exit_rates)
 
     def _tail_laplace(self, theta: Any) -> Any:
-        return self._resolvent(theta, np.ones_like(self.initial))
+        return self._resolvent(theta, self.initial, np.ones_like(self.initial))
 
     def _decay_rate(self) -> float:
         return float(-np.linalg.eigvals(self.generator).real.max())
 
-    def _resolvent(self, theta: Any, column: Floats) -> Any:
-        """α (θI − T)⁻¹ column, by back substitution once T is made triangular."""
+    def _resolvent(self, theta: Any, row: Floats, column: Floats) -> Any:
+        """row (θI − T)⁻¹ column, by back substitution once T is made triangular."""
         from scipy.linalg import schur
 
         T, basis = schur(self.generator, output="complex")
@@ -131,7 +138,7 @@ class PhaseType(Law):
         solution = np.zeros((len(T), theta.size), complex)
         for i in reversed(range(len(T))):
             solution[i] = (right[i] + T[i, i + 1 :] @ solution[i + 1 :]) / (theta - T[i, i])
-        result = self.initial @ basis @ solution
+        result = row @ basis @ solution
         return result if np.iscomplexobj(theta) else result.real
 
     def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
@@ -173,8 +180,6 @@ class Hyperexponential(PhaseType):
         return np.column_stack([np.exp(exponent) * self.probs, -np.expm1(exponent) @ self.probs])
 
     def _limited_moment(self, k: int, u: Floats) -> Floats:
-        from scipy.special import gammainc
-
         return gammainc(k, np.outer(u, self.rates)) @ (
             math.factorial(k) * self.probs / self.rates**k
         )

@@ -1,6 +1,7 @@
 """Transforms and cut-off moments of laws that have no formula for them."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,36 @@ from lecturelib.validation import Floats
 DEGREE = 15  # of the polynomial that stands for the tail on each panel
 TAYLOR = 24  # terms of exp(−z) that give full precision for |z| ≤ 2
 MOST_PANELS = 4000
-MOST_TERMS = 2**20
 
-NODES, WEIGHTS = legendre.leggauss(DEGREE + 1)
+_rule = cache(legendre.leggauss)
+NODES = _rule(DEGREE + 1)[0]
 TO_LEGENDRE = np.linalg.inv(legendre.legvander(NODES, DEGREE))
 
 
+def gauss(start: Floats, end: Floats, order: int = DEGREE + 1) -> tuple[Floats, Floats]:
+    """The points and weights of Gauss's rule, a row for each interval."""
+    (nodes, weights), half = _rule(order), (end - start)[:, None] / 2
+    return start[:, None] + half * (nodes + 1), half * weights
+
+
+def gauss_rule(edges: Floats) -> tuple[Floats, Floats]:
+    """Points and weights that integrate a function which is smooth between the edges."""
+    edges = np.unique(edges)
+    x, weights = gauss(edges[:-1], edges[1:], 8)
+    return x.ravel(), weights.ravel()
+
+
+def integral(g: Callable[[Floats], Floats], edges: Floats, u: Floats) -> Floats:
+    """∫₀ᵘ g(x) dx for each u, if g is smooth between the edges, of which the first is 0."""
+    panel = np.searchsorted(edges, u, side="right") - 1
+    last = panel.max(initial=0)
+    x, weights = gauss(np.r_[edges[:last], edges[panel]], np.r_[edges[1 : last + 1], u])
+    parts = (g(x) * weights).sum(axis=1)
+    return np.r_[0, np.cumsum(parts[:last])][panel] + parts[last:]
+
+
 class TailIntegrals:
-    """Integrals of a tail P(X > x) against exp(−θx) and against powers of x.
+    """The integral of a tail P(X > x) against exp(−θx), and `edges` between which it is smooth.
 
     The tail is bounded even where the density is not. It is replaced by a polynomial on each of
     a set of panels, which double in width towards infinity and are halved wherever the fit is
@@ -30,7 +53,7 @@ class TailIntegrals:
         self.sf = sf
         self.edges = self._refine(self._first_edges(low, high, median))
         self.half = np.diff(self.edges) / 2
-        fit = sf(_points(self.edges[:-1], self.edges[1:], NODES)) @ TO_LEGENDRE.T
+        fit = sf(gauss(self.edges[:-1], self.edges[1:])[0]) @ TO_LEGENDRE.T
 
         # Derivatives of each polynomial at the two ends of its panel, mapped to [−1, 1].
         derivatives = [legendre.legder(fit.T, j) for j in range(DEGREE + 1)]
@@ -38,12 +61,12 @@ class TailIntegrals:
         self.at_end = np.array([legendre.legval(1.0, d) for d in derivatives])
 
         # Taylor coefficients in θ of the integral over each panel, and over all left of an edge.
-        nodes, weights = legendre.leggauss(TAYLOR)
+        nodes, weights = _rule(TAYLOR)
         weighted = legendre.legval(nodes, fit.T) * weights
         exp_series = np.cumprod([1.0, *(-1 / np.arange(1, TAYLOR))])
         self.series = (weighted @ polyvander(nodes, TAYLOR - 1) * exp_series).T
         self.head = np.zeros((TAYLOR, len(self.edges)))
-        for i, x in enumerate(_points(self.edges[:-1], self.edges[1:], nodes)):
+        for i, x in enumerate(gauss(self.edges[:-1], self.edges[1:], TAYLOR)[0]):
             start, end = self.edges[i : i + 2]
             panel = self.half[i] * weighted[i] @ polyvander(x / end, TAYLOR - 1) * exp_series
             self.head[:, i + 1] = self.head[:, i] * (start / end) ** np.arange(TAYLOR) + panel
@@ -62,7 +85,7 @@ class TailIntegrals:
         start, end = edges[:-1], edges[1:]
         at_ends = legendre.legvander([-1.0, 1.0], DEGREE) @ TO_LEGENDRE
         while start.size and edges.size < MOST_PANELS:
-            tail = self.sf(_points(start, end, NODES))
+            tail = self.sf(gauss(start, end)[0])
             ends = self.sf(np.column_stack([start, end]))
             error = np.abs(np.hstack([tail @ at_ends.T - ends, tail @ TO_LEGENDRE[-2:].T]))
             poor = error.max(axis=1) * (end - start) > 2e-14 * end
@@ -70,19 +93,6 @@ class TailIntegrals:
             start, end = np.r_[start[poor], middle], np.r_[middle, end[poor]]
             edges = np.union1d(edges, middle)
         return edges
-
-    def moment(self, k: int, u: Floats) -> Floats:
-        """∫₀ᵘ k xᵏ⁻¹ P(X > x) dx, by Gauss's rule on each panel."""
-
-        def integral(start: Floats, end: Floats) -> Floats:
-            x = _points(start, end, NODES)
-            return (k * x ** (k - 1) * self.sf(x)) @ WEIGHTS * (end - start) / 2
-
-        u = np.minimum(u, self.edges[-1])
-        panel = np.searchsorted(self.edges, u, side="right") - 1
-        edges = self.edges[: panel.max() + 1]
-        before = np.r_[0, np.cumsum(integral(edges[:-1], edges[1:]))]
-        return before[panel] + integral(edges[panel], u)
 
     def laplace(self, theta: Any) -> Any:
         """∫₀^∞ exp(−θx) P(X > x) dx, for Re θ ≥ 0 or a bounded X."""
@@ -106,34 +116,6 @@ class TailIntegrals:
         part[~small] *= (ends[0] - np.exp(-2 * z) * ends[1]) / z
         np.add.at(total, which, part)
         return total
-
-
-def lattice_laplace(pmf: Callable[[Floats], Floats], theta: Any) -> Any:
-    """Σ pmf(n) exp(−θn) over n = 0, 1, …, with terms added until the rest cannot matter."""
-    slowest = theta.real[theta != 0].min(initial=np.inf)
-    side = 8
-    while True:
-        probs = pmf(np.arange(side**2, dtype=float))
-        rest = max(1 - probs.sum(), 0)
-        last = probs[side**2 // 2 :].sum()
-        died_out = rest < 1e-9 and (last < 1e-16 if slowest >= 0 else last == 0)
-        if died_out or (slowest >= 0 and rest * np.exp(-slowest * side**2) < 1e-14):
-            break
-        if side**2 >= MOST_TERMS:
-            raise ValueError(
-                f"theta has a real part of {slowest:g}, too near 0 for a law with so long a "
-                f"tail: the transform needs more than {MOST_TERMS:,} terms"
-            )
-        side *= 2
-    table = probs.reshape(side, side)  # n = side·i + j needs only 2·side exponentials
-    i, j = np.flatnonzero(table.any(axis=1)), np.arange(side)
-    total = (np.exp(-np.outer(theta, side * i)) @ table[i] * np.exp(-np.outer(theta, j))).sum(1)
-    return np.where(theta == 0, 1, total)
-
-
-def _points(start: Floats, end: Floats, nodes: Floats) -> Floats:
-    """`nodes`, moved from [−1, 1] to each panel."""
-    return start[:, None] + np.outer(end - start, (nodes + 1) / 2)
 
 
 def _horner(coefficients: Floats, column: Any, z: Any) -> Any:

@@ -159,42 +159,13 @@ class ClosedNetwork(Network):
         return float(self.population / self.throughput[np.flatnonzero(self._visits)[0]])
 
     @property
-    def _waiting(self) -> Floats:
-        """(n − s_i)⁺, a row for each station."""
-        return np.maximum(np.arange(self.population + 1) - np.array(self.servers)[:, None], 0.0)
-
-    @property
-    def utilization(self) -> Floats:
-        """E min(N_i, s_i) / s_i, which is 0 at a delay station."""
-        busy = np.arange(self.population + 1) - self._waiting
-        return np.minimum((self._marginals * busy).sum(axis=1) / self.servers, 1)
-
-    @property
     def prob_wait(self) -> Floats:
         """Arrivals find n as often as departures leave n behind, at rate μ_i(n+1) P(N_i = n+1)."""
         n = np.arange(self.population + 1)
         leaving = self._marginals * [self.rate(i, n) for i in range(len(self.servers))]
-        return ratio((leaving * (self._waiting > 0)).sum(axis=1), leaving.sum(axis=1))
-
-    @property
-    def mean_in_system(self) -> Floats:
-        """E N_i."""
-        return self._marginals @ np.arange(self.population + 1)
-
-    @property
-    def mean_in_queue(self) -> Floats:
-        """E (N_i − s_i)⁺."""
-        return (self._marginals * self._waiting).sum(axis=1)
-
-    @property
-    def mean_response(self) -> Floats:
-        """E T_i = E N_i / λ_i."""
-        return ratio(self.mean_in_system, self.throughput, self._lone_service)
-
-    @property
-    def mean_wait(self) -> Floats:
-        """E W_i = E N_q,i / λ_i."""
-        return ratio(self.mean_in_queue, self.throughput)
+        return ratio(
+            (leaving * (n > np.array(self.servers)[:, None])).sum(axis=1), leaving.sum(axis=1)
+        )
 
     def mva(self) -> MeanValues:
         """Mean value analysis: the means for every population j = 1, …, J.

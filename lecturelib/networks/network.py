@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from lecturelib import validation as check
 from lecturelib.markov.process import MarkovProcess
 from lecturelib.networks import arguments
+from lecturelib.queues.count_law import Count
 from lecturelib.queues.model import Model
 from lecturelib.tables import Table
 from lecturelib.validation import Floats
@@ -37,6 +38,43 @@ class Network(Model):
         self._set(service_rates=tuple(map(arguments.service_rate, rates, labels)))
         self._set(servers=arguments.servers(self.servers, self.service_rates, labels))
         self._set(routing=arguments.routing(self.routing, labels))
+
+    @property
+    def throughput(self) -> Floats:
+        """λ_i, the flow through each station."""
+        raise NotImplementedError
+
+    @property
+    def in_system(self) -> tuple[Count, ...]:
+        """The law of the number at each station."""
+        raise NotImplementedError
+
+    @property
+    def utilization(self) -> Floats:
+        """E min(N_i, s_i) / s_i, which is 0 at a delay station."""
+        return np.minimum(
+            np.divide([*map(Count._busy, self.in_system, self.servers)], self.servers), 1
+        )
+
+    @property
+    def mean_in_system(self) -> Floats:
+        """E N_i."""
+        return np.array([law.mean() for law in self.in_system])
+
+    @property
+    def mean_in_queue(self) -> Floats:
+        """E (N_i − s_i)⁺."""
+        return np.array([*map(Count._waiting, self.in_system, self.servers)])
+
+    @property
+    def mean_wait(self) -> Floats:
+        """E W_i = E N_q,i / λ_i."""
+        return ratio(self.mean_in_queue, self.throughput)
+
+    @property
+    def mean_response(self) -> Floats:
+        """E T_i = E N_i / λ_i."""
+        return ratio(self.mean_in_system, self.throughput, self._lone_service)
 
     def rate(self, station: int, n: Any) -> Any:
         """μ_i(n): the rate at which the station of index i serves while it holds n customers."""

@@ -12,8 +12,9 @@ from lecturelib import validation as check
 from lecturelib.markov.chain import MarkovChain
 from lecturelib.markov.process import MarkovProcess
 from lecturelib.networks import arguments
-from lecturelib.networks.network import MOST_LISTED, MOST_SOLVED, Network, State, placements, ratio
+from lecturelib.networks.network import MOST_LISTED, MOST_SOLVED, Network, State, placements
 from lecturelib.queues.count_law import Count
+from lecturelib.queues.station import reach
 from lecturelib.validation import Floats, UnstableError
 
 
@@ -96,28 +97,20 @@ class OpenNetwork(Network):
         return self.flows
 
     @cached_property
-    def _heads(self) -> list[Floats]:
-        """π_i(0), …, π_i(L), with L so large that π_i(n + 1) = ρ_i π_i(n) from there on."""
-        heads = []
+    def in_system(self) -> tuple[Count, ...]:
+        """The law of the number at each station: geometric, once its rate has stopped changing."""
+        laws = []
         for i, (flow, rho) in enumerate(zip(self.throughput, self.loads, strict=True)):
             mu, s = self.service_rates[i], self.servers[i]
-            if s == math.inf:  # Poisson: beyond this L its probabilities are 0 in a float
-                a = flow / mu
-                if a > arguments.MOST_SERVERS:
+            if s == math.inf:
+                if (a := flow / mu) > arguments.MOST_SERVERS:
                     raise ValueError(f"{self._label(i)} holds {a:.4g} customers; the limit is 1e6")
-                s = int(a + 40 * math.sqrt(a) + 200)
+                s = int(a + reach(a))
             logs = self._log_factors(i, flow, len(mu) if isinstance(mu, tuple) else s)
             f = np.exp(logs - logs.max())
-            heads.append(f / (f[:-1].sum() + f[-1] / (1 - rho)))
-        return heads
-
-    def _mean_beyond(self, levels: Sequence[float]) -> Floats:
-        """E (N_i − level_i)⁺, with the geometric tail summed in closed form."""
-        means = []
-        for p, rho, level in zip(self._heads, self.loads, levels, strict=True):
-            excess = np.maximum(np.arange(len(p)) - level, 0)
-            means.append(p @ excess + p[-1] * rho / (1 - rho) * (excess[-1] + 1 / (1 - rho)))
-        return np.array(means)
+            f[-1] /= 1 - rho
+            laws.append(Count(f / f.sum(), rho))
+        return tuple(laws)
 
     def prob(self, state: Sequence[int]) -> float:
         """π(n_1, …, n_M) = π_1(n_1) ⋯ π_M(n_M)."""
@@ -125,44 +118,9 @@ class OpenNetwork(Network):
         return math.prod(law.pmf(n) for law, n in parts)
 
     @property
-    def in_system(self) -> tuple[Count, ...]:
-        """The law of the number at each station."""
-        parts = zip(self._heads, 1 - self.loads, strict=True)
-        return tuple(Count(np.r_[p[:-1], p[-1] / slack], slack) for p, slack in parts)
-
-    @property
-    def utilization(self) -> Floats:
-        """E min(N_i, s_i) / s_i: the load, unless the rates depend on it."""
-        varies = [isinstance(mu, tuple) for mu in self.service_rates]
-        return np.where(varies, self.prob_wait, self.loads)
-
-    @property
     def prob_wait(self) -> Floats:
         """P(N_i ≥ s_i): arrivals at a station see its stationary law, Poisson or not."""
-        parts = zip(self._heads, self.loads, self.servers, strict=True)
-        return np.minimum(
-            [p[np.arange(len(p)) >= s].sum() + p[-1] * rho / (1 - rho) for p, rho, s in parts], 1
-        )
-
-    @property
-    def mean_in_system(self) -> Floats:
-        """E N_i."""
-        return self._mean_beyond([0] * len(self.servers))
-
-    @property
-    def mean_in_queue(self) -> Floats:
-        """E (N_i − s_i)⁺."""
-        return self._mean_beyond(self.servers)
-
-    @property
-    def mean_response(self) -> Floats:
-        """E T_i = E N_i / λ_i."""
-        return ratio(self.mean_in_system, self.flows, self._lone_service)
-
-    @property
-    def mean_wait(self) -> Floats:
-        """E W_i = E N_q,i / λ_i."""
-        return ratio(self.mean_in_queue, self.flows)
+        return np.array([N.sf(s - 1) for N, s in zip(self.in_system, self.servers, strict=True)])
 
     @property
     def mean_sojourn(self) -> float:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 
 from lecturelib.distributions.base import Law
+from lecturelib.distributions.discrete import listed
+from lecturelib.distributions.quadrature import gauss_rule as gauss_rule
+from lecturelib.distributions.roots import first_root
 from lecturelib.validation import Floats
-
-NODES, WEIGHTS = leggauss(8)
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,33 +33,32 @@ class Bounds:
     @cached_property
     def lower(self) -> float:
         """E (U⁺)² / (−2 E U), where E (U⁺)² = E S² − 2 ∫ P(A > x) E (S − x)⁺ dx."""
-        gap, service = self._gap, self._service
+        gap, service = self._laws
         if self._nobody_waits:
             return 0.0
         x, weights = gauss_rule(np.r_[_landmarks(gap), _landmarks(service)])
         excess = service.mean() - service.limited_moment(1, x)
-        square = service.moment(2) - 2 * weights @ (gap.sf(x) * excess)
+        square = self._service.moment(2) - 2 * weights @ (gap.sf(x) * excess)
         return max(float(square), 0.0) / (2 * self._drift)
 
     @cached_property
     def jensen(self) -> float:
         """The y with y = E (y + U)⁺, which is to say E min(A, y + S) = E S."""
-        from scipy.optimize import brentq
-
-        gap, service = self._gap, self._service
+        gap, service = self._laws
         marks = _landmarks(gap), _landmarks(service)
 
         def surplus(y: float) -> float:
             x, weights = gauss_rule(np.r_[marks[0], y + marks[1]])
             return float(weights @ (gap.sf(x) * service.sf(x - y)) - service.mean())
 
-        if self._nobody_waits or surplus(0) >= 0:
-            return 0.0
-        high = service.mean()
-        while surplus(high) < 0:
-            if (high := 4 * high) > 1e15 * service.mean():
-                raise ValueError("the load is too near 1 for Jensen's bound to be computed")
-        return float(brentq(surplus, 0, high, xtol=1e-13 * service.mean()))
+        y = 0.0 if self._nobody_waits else first_root(surplus, service.mean())
+        if y > 1e15 * service.mean():
+            raise ValueError("the load is too near 1 for Jensen's bound to be computed")
+        return y
+
+    @cached_property
+    def _laws(self) -> list[Law]:
+        return [listed(law) or law for law in (self._gap, self._service)]
 
     @property
     def _drift(self) -> float:
@@ -68,13 +67,6 @@ class Bounds:
     @property
     def _nobody_waits(self) -> bool:
         return self._service.support()[1] <= self._gap.support()[0]
-
-
-def gauss_rule(edges: Floats) -> tuple[Floats, Floats]:
-    """Points and weights that integrate a function which is smooth between the edges."""
-    edges = np.unique(edges)
-    half = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + half * (NODES + 1)).ravel(), (half * WEIGHTS).ravel()
 
 
 def _landmarks(law: Law) -> Floats:

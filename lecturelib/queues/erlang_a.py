@@ -89,9 +89,6 @@ class _ImpatientWait(Law):
         self._y = queue.arrival_rate / self._eta
         self._place = queue._pi[queue.servers :]  # of joining with 0, 1, 2, … waiting ahead
 
-    def __repr__(self) -> str:
-        return f"<law of a wait, mean {self.mean():.6g}, P(W = 0) = {1 - self._waits:.6g}>"
-
     def support(self) -> tuple[float, float]:
         """From 0 on; only 0 if nobody waits."""
         return 0.0, math.inf if self._waits else 0.0

@@ -13,10 +13,10 @@ from lecturelib.queues import lindley
 from lecturelib.queues.bounds import Bounds
 from lecturelib.queues.factorisation import Factorisation
 from lecturelib.queues.gm1 import GM1
-from lecturelib.queues.lattice import MOST_STEPS, LatticeWait, on_lattice
+from lecturelib.queues.lattice import LatticeWait, on_lattice
 from lecturelib.queues.mg1 import MG1
 from lecturelib.queues.single_server import SingleServer
-from lecturelib.queues.waits import Response
+from lecturelib.queues.waits import MOST_STEPS, DiscreteResponse
 from lecturelib.validation import positive
 
 
@@ -93,8 +93,8 @@ class GG1(SingleServer):
         return lindley.solve(self.interarrival, self.service, tolerance)
 
     @property
-    def _means(self) -> tuple[float, float]:
-        return self.interarrival.mean(), self.service.mean()
+    def _rate_and_size(self) -> tuple[float, float]:
+        return 1 / self.interarrival.mean(), self.service.mean()
 
     @property
     def _nobody_waits(self) -> bool:
@@ -113,7 +113,7 @@ class GG1(SingleServer):
             raise AttributeError(
                 f"zeros and poles need phase-type laws, but {name} is {getattr(self, name)!r}"
             )
-        return Factorisation(gap, service)
+        return Factorisation(gap, service, self.interarrival.mean() - self.service.mean())
 
     @cached_property
     def _laws(self) -> tuple[Law, Law]:
@@ -131,7 +131,7 @@ class GG1(SingleServer):
             return mg1.wait, mg1.response
         if lattice := on_lattice(gap, service):
             wait = LatticeWait(lattice[0], *lattice[1])
-            return wait, Response(wait, service)
+            return wait, DiscreteResponse(wait, service)
         raise AttributeError(
             "GG1 has an exact wait only if both laws are phase-type, both lie on one lattice of "
             f"at most {MOST_STEPS:,} steps, or one is exponential. Use .numerical_wait(), .bounds "

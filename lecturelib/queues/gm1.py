@@ -58,16 +58,16 @@ class GM1(SingleServer):
     @property
     def seen_by_arrivals(self) -> Law:
         """The number that an arrival finds: n with probability (1 − σ) σⁿ."""
-        return Count(np.array(self._root[::-1]), slack=self._root[1])
+        return Count(np.array(self._root[::-1]), *self._root)
 
     @property
     def in_system(self) -> Law:
         """The number at a random instant: 0 with probability 1 − ρ, n with ρ(1 − σ) σⁿ⁻¹."""
-        return Count(np.array([1 - self.utilization, self.utilization]), slack=self._root[1])
+        return Count(np.array([1 - self.utilization, self.utilization]), *self._root)
 
     @property
-    def _means(self) -> tuple[float, float]:
-        return self.interarrival.mean(), 1 / self.service_rate
+    def _rate_and_size(self) -> tuple[float, float]:
+        return 1 / self.interarrival.mean(), 1 / self.service_rate
 
     @cached_property
     def _root(self) -> tuple[float, float]:

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from lecturelib.distributions.base import Law
-from lecturelib.queues.waits import Derived, moment_of_ladder
+from lecturelib.queues.waits import MOST_STEPS, moment_of_ladder, within
 from lecturelib.validation import Floats
 
-MOST_STEPS = 1000  # from 0 to the largest value of a lattice law
 LONGEST_TABLE = 2**20
 
 
@@ -81,6 +80,8 @@ class LadderTail:
 
     def __call__(self, n: Floats) -> Floats:
         while len(self.table) <= max(n.max(), 0) and not self.decay:
+            if len(self.table) >= LONGEST_TABLE:
+                within(n.max(), len(self.table))
             self._grow()
         inside = np.clip(n, 0, len(self.table) - 1)
         beyond = np.exp(-self.decay * np.maximum(n - inside, 0))
@@ -89,8 +90,6 @@ class LadderTail:
     def _grow(self) -> None:
         window = max(len(self.heights), 16)
         size = 4 * max(len(self.table), window)
-        if len(self.table) >= LONGEST_TABLE:
-            raise ValueError(f"x must be within {len(self.table):,} lattice steps of 0")
         start = np.pad(tail_sums(self.heights), (0, size - len(self.heights)))
         self.table = renew(start, self.heights)
         last = self.table[-window - 1 :]
@@ -100,7 +99,7 @@ class LadderTail:
             self.decay = math.log(last[0] / last[-1]) / window
 
 
-class LatticeLaw(Derived):
+class LatticeLaw(Law):
     """A law on the multiples of `step`, given by `tail`: n ↦ P(X > n · step)."""
 
     _step: float

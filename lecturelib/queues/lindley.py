@@ -1,13 +1,14 @@
 """Lindley's equation for any laws, solved on a grid that is refined until the answer settles."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lecturelib.distributions.arguments import plain
 from lecturelib.distributions.base import Law
 from lecturelib.validation import Floats, numbers
 
@@ -30,9 +31,7 @@ class NumericalWait:
 
     def sf(self, t: ArrayLike) -> Any:
         """P(W > t), to within `error`."""
-        t = numbers("t", t, infinite=True)
-        result = np.interp(t, self._times, self._tail, left=1, right=0)
-        return result if t.ndim else float(result)
+        return plain(np.interp(numbers("t", t, infinite=True), self._times, self._tail, 1, 0))
 
 
 def solve(gap: Law, service: Law, tolerance: float) -> NumericalWait:
@@ -62,9 +61,7 @@ def solve(gap: Law, service: Law, tolerance: float) -> NumericalWait:
         mean_error, error = map(float, 2 * (by_step + by_span) + [1e-12 * span, 1e-9])
         allowed = tolerance * np.array([best.mean_wait + scale, 1])
         if mean_error <= allowed[0] and error <= allowed[1]:
-            return NumericalWait(
-                best.mean_wait, mean_error, best.prob_wait, error, best._times, best._tail
-            )
+            return replace(best, mean_error=mean_error, error=error)
         if points >= MOST_POINTS:
             reached = max(mean_error / (best.mean_wait + scale), error)
             raise ValueError(

@@ -1,5 +1,6 @@
 """M/G/1: Poisson arrivals, any service law, one server."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,7 +19,7 @@ from lecturelib.queues.mg1_laws import (
 )
 from lecturelib.queues.mg1_transforms import Transforms
 from lecturelib.queues.single_server import SingleServer
-from lecturelib.queues.waits import Response
+from lecturelib.queues.waits import MOST_STEPS, DiscreteResponse
 from lecturelib.validation import one_of, positive
 
 
@@ -50,16 +51,6 @@ class MG1(SingleServer):
         one_of("discipline", self.discipline, ("fcfs", "lcfs"))
 
     @property
-    def utilization(self) -> float:
-        """ρ = λ E S."""
-        return self._transforms.rho
-
-    @property
-    def throughput(self) -> float:
-        """λ, since everyone is served."""
-        return self._transforms.lam
-
-    @property
     def prob_wait(self) -> float:
         """ρ, since Poisson arrivals see time averages."""
         return self.utilization
@@ -81,9 +72,8 @@ class MG1(SingleServer):
     @cached_property
     def response(self) -> Law:
         """The law of T = W + S."""
-        if self.service._atoms():
-            return Response(self.wait, self.service)
-        return InvertedResponse(self.wait)
+        kind = DiscreteResponse if self._transforms.discrete else InvertedResponse
+        return kind(self.wait, self.service)
 
     @cached_property
     def in_system(self) -> Law:
@@ -95,11 +85,14 @@ class MG1(SingleServer):
         """The law of the time from an arrival at an idle server until the server is idle again."""
         if lattice := on_lattice(self.service):
             return LatticeBusyPeriod(self._transforms, lattice[0])
+        low, high = self.service.support()
+        if self._transforms.discrete and low.is_integer() and high == math.inf:
+            return LatticeBusyPeriod(self._transforms, 1.0, most=MOST_STEPS)
         return BusyPeriod(self._transforms)
 
     @property
-    def _means(self) -> tuple[float, float]:
-        return 1 / self.arrival_rate, self.service.mean()
+    def _rate_and_size(self) -> tuple[float, float]:
+        return self.arrival_rate, self.service.mean()
 
     @cached_property
     def _transforms(self) -> Transforms:

@@ -20,7 +20,7 @@ from lecturelib.queues.mg1_laws import (
     LcfsWait,
 )
 from lecturelib.queues.mg1_transforms import Transforms
-from lecturelib.queues.waits import Response
+from lecturelib.queues.waits import DiscreteResponse, within
 from lecturelib.validation import Floats
 
 
@@ -66,7 +66,7 @@ class LatticeFcfsWait(FcfsWait):
 
     def _pdf(self, x: Floats) -> Floats:
         """The work falls through the level x as often as an arrival lifts it over."""
-        return self._lam * (Response(self, self._service).sf(x) - self.sf(x))
+        return self._lam * (DiscreteResponse(self, self._service).sf(x) - self.sf(x))
 
 
 class LatticeLcfsWait(LcfsWait):
@@ -100,8 +100,7 @@ class LatticeLcfsWait(LcfsWait):
         rates = self._lam * self._step * self._probs * np.exp(tilt * sizes)
         result = np.where(x < self._step, within_first_step, 0.0)
         for i in np.flatnonzero((x >= self._step) & (self._queue.busy_decay * x < 700)):
-            if (t := x[i] / self._step) >= MOST_COEFFICIENTS:
-                raise ValueError(f"x must be within {MOST_COEFFICIENTS:,} steps of 0, not {t:,.0f}")
+            within(t := x[i] / self._step, MOST_COEFFICIENTS)
             reach = 1.1 * t + 10 * math.sqrt(t * (rates @ sizes**2)) + 16 * len(sizes)
             n = np.arange(2 ** math.ceil(math.log2(reach)))
             tilted = np.fft.irfft(np.exp(t * (np.fft.rfft(rates, n.size) - rates.sum())))
@@ -114,7 +113,7 @@ class LatticeLcfsWait(LcfsWait):
 class LatticeBusyPeriod(LatticeLaw):
     """The busy period is on the lattice too, so its transform is a generating function."""
 
-    def __init__(self, queue: Transforms, step: float):
+    def __init__(self, queue: Transforms, step: float, most: int = MOST_COEFFICIENTS):
         self._step, self._smooth = step, BusyPeriod(queue)
         rate, decay = queue._branch_point
 
@@ -123,7 +122,7 @@ class LatticeBusyPeriod(LatticeLaw):
             return theta * self._smooth._tail_laplace(theta) / (1 - z)
 
         bound = 1 + rate * queue.service._tail_laplace(np.array([-rate]))[0] if rate else 1.0
-        self._beyond = CountTail(series, decay * step, bound)
+        self._beyond = CountTail(series, decay * step, bound, most)
 
     def support(self) -> tuple[float, float]:
         """From the shortest service time upwards."""

@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from lecturelib.distributions.base import Law
 from lecturelib.distributions.inversion import invert_laplace, invert_pgf
-from lecturelib.queues.lattice import MOST_STEPS
+from lecturelib.distributions.roots import first_root
 from lecturelib.queues.mg1_transforms import Transforms
-from lecturelib.queues.waits import Derived, moment_of_sum
+from lecturelib.queues.waits import MOST_STEPS, Response, within
 from lecturelib.validation import Floats
 
 MOST_COEFFICIENTS = 2**19
 ANGLES = np.pi * (np.arange(56) + 0.5) / 56  # of Chebyshev's nodes
+#: Shares of P(X > 0) at which rounding errors begin to show in a heavy tail, and drown it.
+FAINT, DROWNED = 1e-6, 1e-10
 
 
 def _interpolated(transform: Callable[[Any], Any], t: Floats, terms: int | None = None) -> Any:
@@ -30,7 +34,11 @@ def _interpolated(transform: Callable[[Any], Any], t: Floats, terms: int | None 
     return weights @ known / weights.sum(axis=1)  # the barycentric formula
 
 
-class Inverted(Derived):
+def _time_of(level: float, tail: Any, scale: float, accuracy: float) -> float:
+    return first_root(lambda t: level - tail(np.array([t]))[0], scale, accuracy)
+
+
+class Inverted(Law):
     """A time of which we know the transform of the tail (`_tail_laplace`) and of the density."""
 
     def __init__(self, queue: Transforms):
@@ -51,17 +59,37 @@ class Inverted(Derived):
         return 0.0, 0.0
 
     def _laplace(self, theta: Any) -> Any:
-        theta = self._convergent(theta)
-        safe = np.where(theta == 0, 1, theta).astype(complex)
-        return np.where(theta == 0, 1, 1 - self._at_zero()[0] + self._density_laplace(safe))
+        return 1 - self._at_zero()[0] + self._density_laplace(self._convergent(theta) + 0j)
 
     def _sf(self, x: Floats) -> Floats:
         start = self._at_zero()[0]
         times, place = np.unique(x, return_inverse=True)
-        rough = self._service.sf, self._service._tail_laplace
-        tail = self._invert(times, start, self._tail_laplace, *rough)
+        tail = self._inverted_tail(times)
+        if tail.min() < 2 * FAINT * start and (table := self._faint_tail):
+            far = times >= math.exp(table.x[0])
+            tail[far] = np.nan_to_num(np.exp(table(np.log(times[far]).clip(table.x[0]))))
         tail = np.where(times < self.support()[0], 1.0, np.minimum(tail, start))
         return np.minimum.accumulate(tail)[place]
+
+    def _inverted_tail(self, t: Floats) -> Floats:
+        rough = self._service.sf, self._service._tail_laplace
+        return self._invert(t, self._at_zero()[0], self._tail_laplace, *rough)
+
+    @cached_property
+    def _faint_tail(self) -> Any:
+        """If no rate of decay is known, one falling curve, in logarithms, from FAINT to DROWNED."""
+        from scipy.interpolate import PchipInterpolator
+
+        if self._decay_rate() or self._queue.discrete:
+            return None
+        start, inverted = self._at_zero()[0], self._inverted_tail
+        first = _time_of(start * FAINT, inverted, self._service.mean(), 1e-2)
+        last = first < math.inf and _time_of(start * DROWNED, inverted, first, 1e-2)
+        if not first < last < math.inf:
+            return None
+        t = np.geomspace(first, last, 96)
+        tail = np.minimum.accumulate(inverted(t)).clip(start * DROWNED / 2)
+        return PchipInterpolator(np.log(t), np.log(tail), extrapolate=False)
 
     def _pdf(self, x: Floats) -> Floats:
         rough = self._service.pdf, self._service._laplace
@@ -70,17 +98,12 @@ class Inverted(Derived):
 
     def _ppf(self, q: Floats) -> Floats:
         """For a few percentiles, Brent's method needs far fewer inversions than bisection."""
-        from scipy.optimize import brentq
-
+        if 1 - q.max() < 9.9 * DROWNED * self._at_zero()[0] and not self._decay_rate():
+            raise ValueError(f"q must be at most 1 − 1e-9 with service {self._service!r}")
         if q.size > 4:
             return super()._ppf(q)
-        result = np.zeros(q.shape)
-        for i in np.flatnonzero(q > self.cdf(0.0)):
-            low, high = 0.0, self._service.mean()
-            while self.sf(high) > 1 - q[i]:
-                low, high = high, 4 * high
-            result[i] = brentq(lambda t, p: self.sf(t) - p, low, high, (1 - q[i],), 1e-11 * high)
-        return result
+        mean, atom = self._service.mean(), self.cdf(0)
+        return np.array([_time_of(1 - p, self.sf, mean, 1e-11) if p > atom else 0 for p in q])
 
     def _invert(
         self, t: Floats, start: float, whole: Any, part: Any, part_transform: Any
@@ -149,16 +172,14 @@ class LcfsWait(Inverted):
         return self._queue.lcfs_moment(k)
 
 
-class InvertedResponse(Inverted):
+class InvertedResponse(Response, Inverted):
     """L_T(θ) = L_W(θ) L_S(θ)."""
 
-    def __init__(self, wait: Inverted):
-        super().__init__(wait._queue)
-        self._wait = wait
+    _wait: Inverted
 
-    def support(self) -> tuple[float, float]:
-        """From the shortest service time upwards."""
-        return self._service.support()[0], math.inf
+    def __init__(self, wait: Inverted, service: Law):
+        super().__init__(wait, service)
+        self._queue, self._lam = wait._queue, wait._lam
 
     def _tail_laplace(self, theta: Any) -> Any:
         service = self._service._tail_laplace(theta)
@@ -177,9 +198,6 @@ class InvertedResponse(Inverted):
     def _decay_rate(self) -> float:
         return self._wait._decay_rate()
 
-    def _moment(self, k: int) -> float:
-        return moment_of_sum(self._wait, self._service, k)
-
 
 class BusyPeriod(Inverted):
     """L_B(θ) = L_S(θ + λ − λ L_B(θ))."""
@@ -196,11 +214,10 @@ class BusyPeriod(Inverted):
         return self._service._laplace(self._queue.xi(theta))
 
     def _laplace(self, theta: Any) -> Any:
-        safe = np.where(self._convergent(theta) == 0, 1, theta).astype(complex)
-        return np.where(theta == 0, 1, self._density_laplace(safe))
+        return self._density_laplace(self._convergent(theta) + 0j)
 
     def _at_zero(self) -> tuple[float, float]:
-        if self._service._atoms():
+        if self._queue.discrete:
             raise ValueError(
                 "the busy period has too many atoms to list: round the values of service to "
                 f"multiples of one step, with at most {MOST_STEPS:,} steps up to the largest"
@@ -223,13 +240,13 @@ class CountTail:
     What is inverted is P(X > n) over its bound, so that a light tail keeps its relative accuracy.
     """
 
-    def __init__(self, series: Callable[[Any], Any], decay: float, bound: float):
-        self.series, self.decay, self.bound, self.table = series, decay, bound, np.empty(0)
+    def __init__(self, series: Callable[[Any], Any], decay: float, bound: float, most: int):
+        self.series, self.decay, self.bound, self.most = series, decay, bound, most
+        self.table = np.empty(0)
 
     def __call__(self, n: Floats) -> Floats:
         wanted = (n >= 0) & (self.decay * n < 700)
-        if (last := n[wanted].max(initial=0)) >= MOST_COEFFICIENTS:
-            raise ValueError(f"x must be within {MOST_COEFFICIENTS:,} steps of 0, not {last:,.0f}")
+        within(last := n[wanted].max(initial=0), self.most)
         if last >= len(self.table):
             k, stretch = np.arange(2 ** max(int(last).bit_length(), 6)), math.exp(self.decay)
             scaled = invert_pgf(lambda z: self.series(stretch * z) / self.bound, k)
@@ -238,23 +255,24 @@ class CountTail:
         return np.where(wanted, self.table[np.where(wanted, n, 0).astype(int)], n < 0)
 
 
-class InSystem(Derived):
+class InSystem(Law):
     """G_N(z) = L_T(λ(1 − z)) with the FCFS response time T; likewise G_Nq(z) = L_W(λ(1 − z))."""
 
     _integer = True
 
     def __init__(self, queue: Transforms):
         lam = queue.lam
-        self._queue, self._response = queue, InvertedResponse(FcfsWait(queue))
+        self._queue, self._response = queue, Response(FcfsWait(queue), queue.service)
         decay = math.log1p(queue.fcfs_decay / lam)
-        self._waiting = CountTail(lambda z: lam * queue.fcfs_tail(lam * (1 - z)), decay, 1.0)
+        self._waiting = CountTail(
+            lambda z: lam * queue.fcfs_tail(lam * (1 - z)), decay, 1.0, MOST_COEFFICIENTS
+        )
 
     def _sf(self, x: Floats) -> Floats:
         return np.where(x == 0, self._queue.rho, self._waiting(x - 1))
 
     def _laplace(self, theta: Any) -> Any:
-        at = -self._queue.lam * np.expm1(-self._convergent(theta))
-        return FcfsWait(self._queue).laplace(at) * self._queue.service.laplace(at)
+        return self._response.laplace(-self._queue.lam * np.expm1(-self._convergent(theta)))
 
     def _moment(self, k: int) -> float:
         """E N(N − 1)…(N − j + 1) = λʲ E Tʲ, and Stirling's numbers turn these into E Nᵏ."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lecturelib.distributions.base import Law
+from lecturelib.distributions.discrete import listed
 from lecturelib.queues.waits import moment_of_ladder, residual_transform
 from lecturelib.validation import Floats
 
@@ -25,6 +26,10 @@ class Transforms:
     @cached_property
     def rho(self) -> float:
         return self.lam * self.service.mean()
+
+    @cached_property
+    def discrete(self) -> bool:
+        return listed(self.service) is not None
 
     def slack(self, theta: Any) -> Any:
         """(θ − λ + λ L_S(θ)) / θ, so that under FCFS L_W(θ) = (1 − ρ) / slack(θ)."""

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from lecturelib.distributions.base import Law
 from lecturelib.queues.count_law import Count
 from lecturelib.queues.erlang import require_stable
 from lecturelib.queues.stage_laws import Stages
@@ -102,16 +101,11 @@ class MMsK(Station):
         return 0.0 if self._geometric else full
 
     @property
-    def mean_in_queue(self) -> float:
-        """E N_q = Σ (n − s)⁺ π_n, which is C ρ/(1 − ρ) for an unlimited waiting room."""
-        if self._geometric:
-            return self.prob_wait * (self._load / self.servers) / self._slack
-        return super().mean_in_queue
-
-    @property
-    def in_system(self) -> Law:
+    def in_system(self) -> Count:
         """The law of N at a random instant."""
-        return Count(self._pi, self._slack if self._geometric else 1.0)
+        if self._geometric:
+            return Count(self._pi, self._load / self.servers, self._slack)
+        return Count(self._pi)
 
     @property
     def _stages(self) -> Stages:

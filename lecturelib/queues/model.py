@@ -5,7 +5,6 @@ import dataclasses
 import numpy as np
 
 from lecturelib.tables import Table
-from lecturelib.validation import UnstableError
 
 #: The words in which every model, and every simulation, answers.
 MEASURES = {
@@ -38,7 +37,7 @@ class Model:
         for name, meaning in MEASURES.items():
             try:
                 rows.append([name, *np.atleast_1d(getattr(self, name)), meaning])
-            except UnstableError as error:
+            except ValueError as error:
                 note = str(error)
             except AttributeError:
                 continue

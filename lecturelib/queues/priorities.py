@@ -111,6 +111,16 @@ class Priorities(Model):
         return float(self.mean_residual / spare)
 
     @property
+    def prob_wait(self) -> Floats:
+        """The load ρ; with preemption, 1 − (1 − σ_i) L_i(λ_1 + … + λ_{i−1}), for interruptions."""
+        free = self._spare[1]
+        if not self.preemptive:
+            return np.full(len(free), self.loads.sum() if free[-1] else 1.0)
+        rates = self.arrival_rates * np.array([law.sf(0) for law in self.services])
+        above = np.r_[0, np.cumsum(rates[:-1])]
+        return 1 - free * [law.laplace(lam) for law, lam in zip(self.services, above, strict=True)]
+
+    @property
     def mean_wait(self) -> Floats:
         """E W_i: the time in the system that is not spent in service."""
         before, after = self._spare

@@ -1,5 +1,6 @@
-"""What M/G/1, G/M/1 and G/G/1 share: given the mean wait, Little's law gives the other means."""
+"""What single servers share: given the mean wait, Little's law gives the other means."""
 
+import math
 from dataclasses import dataclass
 
 from lecturelib.queues.erlang import ROUNDING
@@ -9,11 +10,11 @@ from lecturelib.validation import UnstableError
 
 @dataclass(frozen=True, kw_only=True)
 class SingleServer(Model):
-    """One server and unlimited waiting room. A subclass supplies `_means` and `mean_wait`."""
+    """One server, unlimited waiting room. A subclass gives `_rate_and_size` and `mean_wait`."""
 
     @property
-    def _means(self) -> tuple[float, float]:
-        """E A and E S."""
+    def _rate_and_size(self) -> tuple[float, float]:
+        """λ = 1 / E A, and E S."""
         raise NotImplementedError
 
     @property
@@ -23,20 +24,20 @@ class SingleServer(Model):
 
     @property
     def utilization(self) -> float:
-        """ρ = E S / E A."""
+        """ρ = λ E S."""
         self._require_stable()
-        return self._means[1] / self._means[0]
+        return min(math.prod(self._rate_and_size), 1.0)
 
     @property
     def throughput(self) -> float:
-        """λ = 1 / E A, since everyone is served."""
+        """λ, since everyone is served."""
         self._require_stable()
-        return 1 / self._means[0]
+        return self._rate_and_size[0]
 
     @property
     def mean_response(self) -> float:
         """E T = E W + E S."""
-        return self.mean_wait + self._means[1]
+        return self.mean_wait + self._rate_and_size[1]
 
     @property
     def mean_in_queue(self) -> float:
@@ -49,10 +50,10 @@ class SingleServer(Model):
         return self.throughput * self.mean_response
 
     def _require_stable(self) -> None:
-        gap, service = self._means
-        if service >= gap * (1 - ROUNDING):
+        lam, service = self._rate_and_size
+        if lam * service >= 1 - ROUNDING:
             raise UnstableError(
-                f"no steady state: the load is ρ = {service / gap:.6g}, and must be below 1. "
+                f"no steady state: the load is ρ = {lam * service:.6g}, and must be below 1. "
                 f"Bring the mean service time, {service:.6g}, below the mean gap between "
-                f"arrivals, {gap:.6g}, or add servers."
+                f"arrivals, {1 / lam:.6g}, or add servers."
             )

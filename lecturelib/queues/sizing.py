@@ -1,6 +1,7 @@
 """Sizing for a target: the servers that a load needs, and the load that servers can carry."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 
 from lecturelib.queues.erlang import MOST_SERVERS, erlang_b, erlang_c
@@ -46,10 +47,7 @@ def servers_needed(
     too_few, enough, step = 0, math.floor(a) + 1, 1
     while not meets(enough, a):
         too_few, enough, step = enough, enough + step, 2 * step
-    while enough - too_few > 1:
-        middle = (too_few + enough) // 2
-        too_few, enough = (too_few, middle) if meets(middle, a) else (middle, enough)
-    return enough
+    return bisect_left(range(enough), True, lo=too_few + 1, key=lambda s: meets(s, a))
 
 
 def max_load(

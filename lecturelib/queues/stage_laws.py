@@ -9,12 +9,14 @@ import numpy as np
 from scipy.special import exprel, gammainc, gammaln, hyp1f1, poch, xlog1py, xlogy
 
 from lecturelib.distributions.base import Law
+from lecturelib.distributions.gamma import Exponential
+from lecturelib.queues.waits import Response
 from lecturelib.validation import Floats
 
 
 def _poisson_average(values: Floats, means: Floats) -> Floats:
     """Σ_j values[j] e^(−x) x^j / j! for each mean x, leaving out terms below 1e-30."""
-    result = np.zeros(means.size)
+    result, means = np.zeros(means.size), np.minimum(means, 1e300)
     width = min(values.size, int(24 * math.sqrt(means.max()) + 400))
     j = np.arange(values.size)
     log_factorial = gammaln(j + 1)
@@ -38,9 +40,6 @@ class Stages(Law):
     def __init__(self, probs: Floats, rate: float):
         self._probs, self._rate = probs[: np.flatnonzero(probs)[-1] + 1], rate
         self._k = np.arange(self._probs.size)
-
-    def __repr__(self) -> str:
-        return f"<law of a wait, mean {self.mean():.6g}, P(W = 0) = {self._probs[0]:.6g}>"
 
     def support(self) -> tuple[float, float]:
         """From 0 on; only 0 if nobody waits."""
@@ -81,34 +80,25 @@ class Stages(Law):
         return rng.gamma(rng.choice(self._k, size, p=self._probs), 1 / self._rate)
 
 
-class StagesThenService(Law):
-    """T = W + S, for W made of stages and an exponential S at rate `mu`.
+class StagesThenService(Response):
+    """T = W + S, for W made of stages and an exponential S at rate μ.
 
     P(T > t) = P(W > t) + P(in service at t), and the density of T is μ P(in service at t).
     If there can be several stages, their rate must be at least μ.
     """
 
-    def __init__(self, wait: Stages, mu: float):
-        self._wait, self._mu = wait, mu
-
-    def __repr__(self) -> str:
-        return f"<law of a response time, mean {self.mean():.6g}>"
-
-    def var(self) -> float:
-        """Var W + 1/μ²."""
-        return self._wait.var() + 1 / self._mu**2
-
-    def _moment(self, k: int) -> float:
-        return sum(math.perm(k, j) / self._mu**j * self._wait.moment(k - j) for j in range(k + 1))
+    _wait: Stages
+    _service: Exponential
 
     @cached_property
     def _served(self) -> Floats:
         """P(in service after j events), if each event ends a service with probability μ/rate."""
-        stay = 1 - self._mu / self._wait._rate
+        stay = 1 - self._service.rate / self._wait._rate
         return np.array(list(accumulate(self._wait._probs.tolist(), lambda h, q: h * stay + q)))
 
     def _in_service(self, t: Floats) -> Floats:
-        probs, rate, mu = self._wait._probs, self._wait._rate, self._mu
+        probs, rate, mu = self._wait._probs, self._wait._rate, self._service.rate
+        t = np.minimum(t, 1e300 / max(rate, mu))
         last, x = probs.size - 1, rate * t
         if last <= 1:  # exprel keeps the convolution right when the two rates are equal
             after_a_stage = x * np.exp(-min(rate, mu) * t) * exprel(-abs(rate - mu) * t)
@@ -130,13 +120,7 @@ class StagesThenService(Law):
         return self._wait._sf(x) + self._in_service(x)
 
     def _pdf(self, x: Floats) -> Floats:
-        return self._mu * self._in_service(x)
+        return self._service.rate * self._in_service(x)
 
     def _pmf(self, x: Floats) -> Floats:
         return np.zeros(x.size)
-
-    def _laplace(self, theta: Any) -> Any:
-        return self._wait._laplace(theta) * self._mu / (self._mu + theta)
-
-    def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
-        return self._wait._rvs(size, rng) + rng.exponential(1 / self._mu, size)

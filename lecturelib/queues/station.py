@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from lecturelib.distributions.base import Law
+from lecturelib.distributions.gamma import Exponential
 from lecturelib.queues.count_law import Count
 from lecturelib.queues.model import Model
 from lecturelib.queues.stage_laws import Stages, StagesThenService
@@ -57,18 +58,14 @@ class Station(Model):
         raise NotImplementedError
 
     @property
-    def _busy(self) -> float:
-        return float(np.minimum(np.arange(self._pi.size), self.servers) @ self._pi)
-
-    @property
     def utilization(self) -> float:
         """The fraction of time that one server is busy."""
-        return min(1.0, self._busy / self.servers)
+        return min(1.0, self.in_system._busy(self.servers) / self.servers)
 
     @property
     def throughput(self) -> float:
         """Customers served per unit time: μ times the mean number of busy servers."""
-        return self.service_rate * self._busy
+        return self.service_rate * self.in_system._busy(self.servers)
 
     @property
     def prob_wait(self) -> float:
@@ -78,12 +75,12 @@ class Station(Model):
     @property
     def mean_in_queue(self) -> float:
         """E N_q = Σ (n − s)⁺ π_n."""
-        return float(np.maximum(np.arange(self._pi.size) - self.servers, 0) @ self._pi)
+        return self.in_system._waiting(self.servers)
 
     @property
     def mean_in_system(self) -> float:
         """E N: those waiting and those in service."""
-        return self.mean_in_queue + self._busy
+        return self.in_system.mean()
 
     @property
     def mean_wait(self) -> float:
@@ -97,7 +94,7 @@ class Station(Model):
         return self.mean_wait + 1 / self.service_rate
 
     @property
-    def in_system(self) -> Law:
+    def in_system(self) -> Count:
         """The law of N at a random instant."""
         return Count(self._pi)
 
@@ -109,7 +106,7 @@ class Station(Model):
     @property
     def response(self) -> Law:
         """The law of T = W + S."""
-        return StagesThenService(self._stages, self.service_rate)
+        return StagesThenService(self._stages, Exponential(rate=self.service_rate))
 
     @property
     def _stages(self) -> Stages:

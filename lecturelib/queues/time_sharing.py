@@ -10,16 +10,20 @@ from numpy.typing import ArrayLike
 
 from lecturelib import validation as check
 from lecturelib.distributions.adapter import as_law
+from lecturelib.distributions.arguments import amounts, plain
 from lecturelib.distributions.base import Law
-from lecturelib.queues.job_sizes import JobSizes, listed
-from lecturelib.queues.model import Model
-from lecturelib.validation import Floats, UnstableError
+from lecturelib.distributions.discrete import listed
+from lecturelib.distributions.quadrature import integral
+from lecturelib.distributions.roots import first_root
+from lecturelib.queues.job_sizes import JobSizes
+from lecturelib.queues.single_server import SingleServer
+from lecturelib.validation import Floats
 
 DISCIPLINES = ("fcfs", "lcfs-pr", "ps", "las", "srpt")
 
 
 @dataclass(frozen=True, kw_only=True)
-class TimeSharing(Model):
+class TimeSharing(SingleServer):
     """M/G/1 seen by a job of size u, whose mean response is T(u).
 
     With S_u = min(S, u), ρ_u = λ E S_u, and σ(u) = λ E[S; S ≤ u] the load of jobs up to size u:
@@ -55,24 +59,17 @@ class TimeSharing(Model):
         check.positive("the mean of service", self.service.mean(), infinite=True)
 
     @property
-    def utilization(self) -> float:
-        """ρ = λ E S."""
-        rho = self.arrival_rate * self.service.mean()
-        if rho >= 1:
-            raise UnstableError(
-                f"the load is {rho:.6g}, so work piles up without bound; it needs shorter jobs, "
-                f"or an arrival_rate below {1 / self.service.mean():.6g}"
-            )
-        return rho
+    def _rate_and_size(self) -> tuple[float, float]:
+        return self.arrival_rate, self.service.mean()
 
     def response_given_size(self, u: ArrayLike) -> Any:
         """T(u). It is infinite for the sizes that starve when "las" or "srpt" is overloaded."""
-        u = _checked(u)
+        u = self._checked(u)
         return _shaped(u.ravel() + self._wait(u.ravel()), u)
 
     def slowdown(self, u: ArrayLike) -> Any:
         """T(u) / u, and its limit at u = 0."""
-        u = _checked(u)
+        u = self._checked(u)
         if self.discipline in ("las", "srpt"):
             limit = 0.0
         else:
@@ -86,7 +83,7 @@ class TimeSharing(Model):
         n(u) = λ P(S > u) T'(u), except under "srpt", where a job's pace depends on its size:
         there n(u) = λ E[1 / (1 − σ(S − u)); S > u]. Jobs that have not begun are not counted.
         """
-        given = _checked(u)
+        given = self._checked(u)
         u, lam = given.ravel(), self.arrival_rate
         tail = self._law.sf(u)
         if self.discipline == "las":
@@ -119,7 +116,9 @@ class TimeSharing(Model):
             stable = np.isfinite(wait)
             u = u[stable]
             wait[stable] *= lam * (self._law.limited_moment(2, u) - u**2 * self._starved) / 2
-            wait[stable] += self._sizes.integral(lambda t: _stretch(self._sigma(t)) - 1, u)
+            wait[stable] += integral(
+                lambda t: (s := self._sigma(t)) * _stretch(s), self._sizes.edges, u
+            )
             return wait
         return u * self.utilization / (1 - self.utilization)
 
@@ -138,19 +137,24 @@ class TimeSharing(Model):
         """The share of jobs that overloaded SRPT never begins, and that so delay nobody."""
         if self.arrival_rate * self.service.mean() <= 1:
             return 0.0
-        from scipy.optimize import brentq
+        u = first_root(lambda u: self._sigma(u) - 1, 1 / self.arrival_rate)
+        return (self._law.limited_moment(1, u) - 1 / self.arrival_rate) / u if u < math.inf else 0.0
 
-        top = 1 / self.arrival_rate
-        while self._sigma(top) < 1 and top < 1e100:
-            top *= 2
-        if self._sigma(top) < 1:
-            return 0.0
-        u = brentq(lambda u: self._sigma(u) - 1, 0, top, xtol=1e-14 * top, maxiter=500)
-        return (self._law.limited_moment(1, u) - 1 / self.arrival_rate) / u
+    def _checked(self, u: ArrayLike) -> Floats:
+        sizes = amounts("u", u)
+        if self.discipline in ("las", "srpt") and self._endless:
+            check.whole(
+                "u, for so long a list of values,", math.ceil(sizes.max(initial=0)), most=2**16 - 1
+            )
+        return sizes
+
+    @cached_property
+    def _endless(self) -> bool:
+        return self._law is not self.service and not self.service._atoms()
 
     @cached_property
     def _law(self) -> Law:
-        return listed(self.service)
+        return listed(self.service) or self.service
 
     @cached_property
     def _sizes(self) -> JobSizes:
@@ -166,35 +170,18 @@ class TimeSharing(Model):
             return float(per_unit * self.service.mean() + p @ (self._wait(x) - per_unit * x))
         return float(self._wait(np.array([self.service.mean()]))[0])
 
-    @property
-    def mean_slowdown(self) -> float:
-        """E[T(S) / S]. Under "fcfs" tiny jobs often make it infinite, as exponential ones do."""
-        rho = self.utilization
-        if self.discipline in ("las", "srpt"):
-            return float(self._sizes.p @ self.slowdown(self._sizes.x))
+    @cached_property
+    def prob_wait(self) -> float:
+        """P(T > S): a job finds work that comes before it, or is held up by a later arrival."""
+        rho, x, p = self.utilization, self._sizes.x, self._sizes.p
         if self.discipline == "fcfs":
-            return 1 + self.mean_wait * self._sizes.mean_inverse
-        return 1 / (1 - rho)
-
-    @property
-    def throughput(self) -> float:
-        """λ, if the server can carry it."""
-        return self.utilization / self.service.mean()
-
-    @property
-    def mean_response(self) -> float:
-        """E T = E T(S)."""
-        return self.mean_wait + self.service.mean()
-
-    @property
-    def mean_in_queue(self) -> float:
-        """λ E W = E N − ρ: a shared server counts as serving one job."""
-        return self.arrival_rate * self.mean_wait
-
-    @property
-    def mean_in_system(self) -> float:
-        """E N = λ E T."""
-        return self.arrival_rate * self.mean_response
+            return rho
+        rho_x = self.arrival_rate * self._law.limited_moment(1, x)
+        finds: Any = {"ps": rho * (x > 0), "lcfs-pr": 0.0}.get(self.discipline, rho_x)
+        later = self.arrival_rate * self._law.sf(0.0) * x  # the mean number that would hold it up
+        if self.discipline == "srpt":
+            later -= rho_x  # only those smaller than what is left of it
+        return float(np.clip(p @ (finds - (1 - finds) * np.expm1(-later)), 0, 1))
 
 
 def _stretch(load: Floats) -> Floats:
@@ -202,12 +189,5 @@ def _stretch(load: Floats) -> Floats:
     return np.divide(1, 1 - load, out=np.full(load.shape, np.inf), where=load < 1)
 
 
-def _checked(u: ArrayLike) -> Floats:
-    sizes = check.numbers("u", u)
-    if (sizes < 0).any():
-        raise ValueError(f"u must be 0 or more, not {sizes.min():g}")
-    return sizes
-
-
 def _shaped(values: Floats, like: Floats) -> Any:
-    return values.reshape(like.shape) if like.ndim else values.item()
+    return plain(values.reshape(like.shape))

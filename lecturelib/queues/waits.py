@@ -2,22 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from lecturelib.distributions.base import Law
+from lecturelib.distributions.discrete import listed
 from lecturelib.validation import Floats
 
-
-class Derived(Law):
-    """A law that a model has worked out. It has no parameters to show."""
-
-    def __repr__(self) -> str:
-        return f"<law with mean {self.mean():.6g}>"
+MOST_STEPS = 1000  # from 0 to the largest value of a lattice law
 
 
-class Sometimes(Derived):
+class Sometimes(Law):
     """With probability `prob` a draw from the continuous law `delay`, and otherwise 0."""
 
     def __init__(self, prob: float, delay: Law):
@@ -36,8 +33,8 @@ class Sometimes(Derived):
         return 1 - self._prob + self._prob * self._delay.laplace(theta)
 
 
-class Response(Derived):
-    """W + S for a service time with finitely many values: P(T > t) = Σ P(S = v) P(W > t − v)."""
+class Response(Law):
+    """T = W + S, for independent W and S. A subclass supplies the distribution function."""
 
     def __init__(self, wait: Law, service: Law):
         self._wait, self._service = wait, service
@@ -46,35 +43,54 @@ class Response(Derived):
         """From the shortest service time upwards."""
         return self._service.support()[0], self._service.support()[1] + self._wait.support()[1]
 
+    def var(self) -> float:
+        """Var W + Var S."""
+        return self._wait.var() + self._service.var()
+
     def _moment(self, k: int) -> float:
-        return moment_of_sum(self._wait, self._service, k)
+        W, S = self._wait.moment, self._service.moment
+        if math.inf in (W(k), S(k)):
+            return math.inf
+        return sum(math.comb(k, j) * W(j) * S(k - j) for j in range(k + 1))
 
     def _laplace(self, theta: Any) -> Any:
         return self._wait.laplace(theta) * self._service.laplace(theta)
 
+    def _rvs(self, size: int, rng: np.random.Generator) -> Floats:
+        return self._wait._rvs(size, rng) + self._service._rvs(size, rng)
+
+
+class DiscreteResponse(Response):
+    """For a discrete S, P(T > t) = P(S > t) + Σ P(S = v) P(W > t − v) over the values v ≤ t."""
+
+    @cached_property
+    def _sizes(self) -> Any:
+        return listed(self._service)
+
     def _sf(self, x: Floats) -> Floats:
-        return self._shifted(self._wait.sf, x)
+        return self._average(self._wait.sf, x)
 
     def _pdf(self, x: Floats) -> Floats:
-        return self._shifted(self._wait.pdf, x)
+        return self._average(self._wait.pdf, x)
 
     def _pmf(self, x: Floats) -> Floats:
-        return self._shifted(self._wait.pmf, x)
+        return self._average(self._wait.pmf, x)
 
-    def _shifted(self, function: Any, x: Floats) -> Floats:
-        atoms = self._service._atoms()
-        assert atoms is not None
-        values, probs = atoms
+    def _average(self, function: Any, x: Floats) -> Floats:
+        """E function(x − S), for a function that is constant below 0."""
+        if not self._service._atoms():
+            within(x.max() - self.support()[0], MOST_STEPS)
+        near = self._sizes.values <= x.max() * (1 + 1e-14)
+        values, probs = self._sizes.values[near], self._sizes.probs
         left = x[:, None] - values
         left[np.abs(left) < 1e-15 * values] = 0  # 0.3 − 3 × 0.1 is not below 0
-        return (function(left) * probs).sum(axis=1)
+        return function(left) @ probs[near] + function(-1.0) * probs[~near].sum()
 
 
-def moment_of_sum(first: Law, second: Law, k: int) -> float:
-    """E (X + Y)ᵏ for independent X and Y, by the binomial theorem."""
-    if math.inf in (first.moment(k), second.moment(k)):
-        return math.inf
-    return sum(math.comb(k, j) * first.moment(j) * second.moment(k - j) for j in range(k + 1))
+def within(steps: float, most: int) -> None:
+    """Refuse a point of a lattice that is too far out to be reached."""
+    if steps >= most:
+        raise ValueError(f"x must be within {most:,} steps of 0 for this law, not {steps:.7g}")
 
 
 def moment_of_ladder(heights: Sequence[float], slack: float) -> float:

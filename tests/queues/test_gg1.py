@@ -45,13 +45,29 @@ def test_the_left_zeros_and_poles_give_the_wait(seed):
     assert max(bounds.lower, bounds.jensen) <= queue.mean_wait <= bounds.kingman
 
 
-@pytest.mark.parametrize("rho", [1e-3, 0.7, 1 - 1e-9])
+@pytest.mark.parametrize("gap", [2**10, 2, 1 + 2**-30, 1 + 2**-45])
 @pytest.mark.parametrize("service", [ERLANG, BURSTY, ll.Erlang(100, mean=1)])
-def test_poisson_arrivals_give_pollaczek_khinchine(service, rho):
-    queue = gg1(ll.Exponential(rate=rho), service)
-    assert queue.prob_wait == pytest.approx(rho, rel=1e-10)
-    error = 1e-12 / (rho * (1 - rho))  # what an error of 1e-12 in P(W = 0) does to the mean
-    assert queue.mean_wait == pytest.approx(rho * service.moment(2) / (2 - 2 * rho), rel=error)
+def test_poisson_arrivals_give_pollaczek_khinchine(service, gap):
+    queue = gg1(ll.Exponential(mean=gap), service)
+    drift = queue.interarrival.mean() - service.mean()
+    mean = service.moment(2) / (2 * drift)
+    assert queue.prob_wait == pytest.approx(1 / gap, rel=1e-10)
+    assert queue.mean_wait == pytest.approx(mean, rel=1e-10)
+    second = 2 * mean**2 + service.moment(3) / (3 * drift)
+    assert queue.wait.moment(2) == pytest.approx(second, rel=1e-10)
+    assert queue.response.mean() == pytest.approx(mean + 1, rel=1e-10)
+    if drift < 1e-8:  # W is exponential to within 1 − ρ
+        assert queue.wait.sf(3 * mean) == pytest.approx(math.exp(-3), rel=1e-8)
+        assert queue.response.laplace(1 / mean) == pytest.approx(0.5, rel=1e-8)
+
+
+@pytest.mark.parametrize("gap", [ERLANG, BURSTY])
+def test_heavy_load_agrees_with_the_root_of_gm1(gap):
+    rate = 1 + 2**-30
+    redundant = ll.Hyperexponential([0.5, 0.5], rates=[rate, rate])
+    expected = ll.GM1(interarrival=gap, service_rate=rate).mean_wait
+    # One rounding of a mean is already 1e-7 of 1 − ρ.
+    assert gg1(gap, redundant).mean_wait == pytest.approx(expected, rel=5e-7)
 
 
 def test_long_erlang_laws_against_their_zeros_in_closed_form():

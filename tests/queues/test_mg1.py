@@ -223,3 +223,36 @@ def test_limits_are_refused():
         busy.sf(2)
     with pytest.raises(ValueError, match="steps of 0"):
         mg1(1 - 1e-9, ll.Exponential(rate=1)).in_system.sf(1e9)
+
+
+def test_zipf_service_has_all_its_laws():
+    service, t = stats.zipf(3.5), [1, 2.5, 7.5]
+    queue = mg1(0.5, service)
+    run = ll.simulate(queue, customers=100_000, seed=1)
+    ll.agree("T", exact=queue.response.sf(t), simulated=run.response.sf(t))
+    ll.agree("B", exact=queue.busy_period.sf(t), simulated=run.busy_period.sf(t))
+    p1, p2 = service.pmf([1, 2])
+    assert queue.response.pmf(2) == pytest.approx((1 - queue.utilization) * p2)
+    by_hand = [p1 * math.exp(-0.5), (p2 + 0.5 * p1**2) * math.exp(-1)]
+    assert_allclose(queue.busy_period.pmf([1, 2]), by_hand, rtol=1e-10)
+    for law in (queue.response, queue.busy_period):
+        with pytest.raises(ValueError, match="within 1,000 steps"):
+            law.sf(1e5)
+
+
+@pytest.mark.parametrize("service", [stats.lognorm(0.8), stats.weibull_min(2), stats.pareto(3)])
+def test_a_faint_tail_falls_from_call_to_call(service):
+    queue = mg1(0.7 / service.mean(), service)
+    for law in (queue.wait, queue.busy_period):
+        tail = [law.sf(t) for t in np.geomspace(10, 1e7, 40)]
+        assert (np.diff(tail) <= 0).all() and tail[-1] == 0
+    with pytest.raises(ValueError, match="q must be at most"):
+        queue.wait.ppf(1 - 1e-12)
+
+
+def test_a_faint_tail_keeps_its_accuracy():
+    """Weibull's law of shape 1 is exponential, but is integrated like any other."""
+    wait, t = mg1(0.5, stats.weibull_min(1)).wait, np.linspace(20, 60, 81)
+    exact = 0.5 * np.exp(-t / 2)
+    assert_allclose(wait.sf(t), exact, rtol=0, atol=1e-10)
+    assert_allclose(wait.sf(t[exact > 1e-8]), exact[exact > 1e-8], rtol=1e-2)

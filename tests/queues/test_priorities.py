@@ -86,3 +86,13 @@ def test_heavy_tails_reach_the_top_class_only_without_preemption(heavy):
 def test_bad_input_is_named(change, message):
     with pytest.raises((TypeError, ValueError), match=message):
         ll.Priorities(**{"arrival_rates": [0.1, 0.2], "services": [UNIT] * 2} | change)
+
+
+@pytest.mark.parametrize("preemptive", [False, True])
+def test_prob_wait_agrees_with_simulation(preemptive):
+    laws = [ll.Discrete([0, 2], [0.5, 0.5]), ll.Deterministic(1), stats.uniform(0, 2)]
+    model = ll.Priorities(arrival_rates=[0.2, 0.3, 0.2], services=laws, preemptive=preemptive)
+    run = ll.simulate(model, customers=100_000, seed=1)
+    ll.agree("P(W > 0)", exact=model.prob_wait, simulated=run.prob_wait)
+    overloaded = ll.Priorities(arrival_rates=[0.4, 2], services=[UNIT] * 2, preemptive=preemptive)
+    assert_allclose(overloaded.prob_wait, [0.4 if preemptive else 1, 1])

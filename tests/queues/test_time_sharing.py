@@ -52,8 +52,6 @@ def test_srpt_on_uniform_jobs_against_schrage_and_miller(load):
     model = queue(stats.uniform(0, 1), "srpt", load)
     assert_allclose(model.response_given_size([0.3, 1]), [response(0.3), response(1)], rtol=1e-10)
     assert model.mean_response == pytest.approx(quad(response, 0, 0.9, 1), rel=1e-8)
-    slowdown = quad(lambda u: response(u) / u, 0, 0.9, 1)
-    assert model.mean_slowdown == pytest.approx(slowdown, rel=1e-8)
 
 
 def test_srpt_on_two_sizes_by_hand():
@@ -62,7 +60,6 @@ def test_srpt_on_two_sizes_by_hand():
     model = queue(TWO_SIZES, "srpt", 0.7)
     assert_allclose(model.response_given_size([1, 4]), [short, long])
     assert model.mean_response == pytest.approx(0.75 * short + 0.25 * long)
-    assert model.mean_slowdown == pytest.approx(0.75 * short + 0.25 * long / 4)
     assert_allclose(model.attained_density([0.5, 2, 3.5, 5]), [0.3 + 0.1 / 0.7, 0.1 / 0.7, 0.1, 0])
 
 
@@ -101,20 +98,23 @@ def test_endless_lattices_match_a_long_finite_one(law):
         assert queue(law, name).mean_response == pytest.approx(expected, rel=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("law", "mean_inverse"),
-    [
-        (ll.Exponential(rate=1), math.inf),
-        (ll.Discrete([0, 1], [0.5, 0.5]), math.inf),
-        (ll.Gamma(1.1, rate=2), 20),
-        (ll.Erlang(3, rate=2), 1),
-        (stats.lognorm(1), math.exp(0.5)),
-        (TWO_SIZES, 0.8125),
-    ],
-)
-def test_fcfs_slowdown(law, mean_inverse):
-    wait = 2 * law.moment(2) / law.mean()
-    assert queue(law, "fcfs").mean_slowdown == pytest.approx(1 + wait * mean_inverse, rel=1e-6)
+@pytest.mark.parametrize("law", [ll.Gamma(0.7, mean=1), ll.Discrete([0, 1, 4], [0.2, 0.5, 0.3])])
+@pytest.mark.parametrize("discipline", DISCIPLINES)
+def test_prob_wait_agrees_with_simulation(law, discipline):
+    model = queue(law, discipline, 0.6)
+    run = ll.simulate(model, customers=50_000, seed=1)
+    ll.agree("P(W > 0)", exact=model.prob_wait, simulated=run.prob_wait)
+
+
+def test_prob_wait_for_exponential_jobs():
+    """Under PS a job must find the server idle, and end before the next arrival."""
+    for name, expected in {"fcfs": 0.8, "lcfs-pr": 0.8 / 1.8, "ps": 1 - 0.2 / 1.8}.items():
+        assert queue(ll.Exponential(rate=1), name).prob_wait == pytest.approx(expected, rel=1e-10)
+
+
+def test_sizes_beyond_the_listed_values_are_refused():
+    with pytest.raises(ValueError, match="u, .* at most 65,535"):
+        queue(stats.zipf(3.5), "las").response_given_size(1e6)
 
 
 def test_limits_of_the_slowdown():
@@ -129,9 +129,9 @@ def test_small_jobs_survive_overload():
     srpt, las = queue(TWO_SIZES, "srpt", 1.4), queue(TWO_SIZES, "las", 1.4)
     assert_allclose(srpt.response_given_size([1, 4]), [1 + 0.7 / 2 / 0.4, math.inf])
     assert_allclose(las.response_given_size([1, 4]), [(1 + 0.4 / 0.2) / 0.2, math.inf])
-    with pytest.raises(ll.UnstableError, match="load is 1.4"):
+    with pytest.raises(ll.UnstableError, match="ρ = 1.4"):
         _ = srpt.mean_response
-    with pytest.raises(ll.UnstableError, match="load is 1.4"):
+    with pytest.raises(ll.UnstableError, match="ρ = 1.4"):
         queue(TWO_SIZES, "ps", 1.4).response_given_size(1)
 
 
