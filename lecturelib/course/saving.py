@@ -16,7 +16,6 @@ from nbformat import NotebookNode
 from lecturelib.display.outputs import keep_still_pictures
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
-LONGEST_DRAWING = 12  # lines
 
 
 def code_digest(notebook: NotebookNode) -> str:
@@ -47,17 +46,16 @@ def write(notebook: NotebookNode, path: Path) -> None:
     )
     for cell in notebook.cells:
         cell.metadata.pop("execution", None)
-        if _is_long_drawing(cell):
+        if _only_draws(cell):
             cell.metadata["jupyter"] = {"source_hidden": True}
     path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
 
 
-def _is_long_drawing(cell: NotebookNode) -> bool:
-    """Is this drawing code that would part the text from its picture? A check stays in sight."""
+def _only_draws(cell: NotebookNode) -> bool:
+    """Drawing code parts the text from its picture, and its alt text gives guesses away."""
     return (
         "hide-input" in cell.metadata.get("tags", [])
         and any("image/png" in output.get("data", {}) for output in cell.get("outputs", []))
-        and len(cell.source.splitlines()) > LONGEST_DRAWING
         and "ll.agree(" not in cell.source
     )
 
