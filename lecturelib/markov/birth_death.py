@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lecturelib import validation as check
+from lecturelib.distributions.arguments import generator
 from lecturelib.markov import series
 from lecturelib.markov.chain import MarkovChain
-from lecturelib.markov.process import MarkovProcess
-from lecturelib.markov.states import MAX_JUMPS, MAX_STATES
+from lecturelib.markov.process import MarkovProcess, jumps
+from lecturelib.markov.states import MAX_STATES
 from lecturelib.validation import Floats, UnstableError
 
 
@@ -206,13 +208,11 @@ class BirthDeath:
         self, start: int, until: float, *, seed: Any = None
     ) -> tuple[Floats, NDArray[np.int_]]:
         """One run as (times, states), from time 0 to `until`, where the last state is repeated."""
-        until, rng = check.positive("until", until), np.random.default_rng(seed)
-        times, path = [0.0], [check.whole("start", start, most=self.max_state)]
-        while True:
-            up, down = self.birth(path[-1]), self.death(path[-1])
-            if up + down == 0 or (t := times[-1] + rng.exponential() / (up + down)) >= until:
-                return np.array([*times, until]), np.array([*path, path[-1]])
-            if len(path) > MAX_JUMPS:
-                raise ValueError(f"until is too late: {MAX_JUMPS:,} jumps only reach time {t:g}")
-            times.append(t)
-            path.append(path[-1] + (1 if rng.random() * (up + down) < up else -1))
+        start, up = check.whole("start", start, most=self.max_state), cache(self.birth)
+        rate = cache(lambda n: up(n) + self.death(n))
+        steady = isinstance(self.birth_rates, float) and self.max_state == math.inf
+
+        def onward(n: int, u: float) -> int:
+            return n + 1 if u * rate(n) < up(n) else n - 1
+
+        return jumps(start, until, rate, onward, steady * up(0), generator(seed))

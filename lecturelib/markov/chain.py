@@ -2,12 +2,14 @@
 
 from bisect import bisect_right
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lecturelib import validation as check
+from lecturelib.distributions.arguments import generator
 from lecturelib.markov.states import MAX_JUMPS, FiniteStates, after_steps
 from lecturelib.tables import Table
 from lecturelib.validation import Floats
@@ -71,16 +73,16 @@ class MarkovChain(FiniteStates):
     def sample_path(self, start: Any, steps: int, *, seed: Any = None) -> NDArray[Any]:
         """The states X_0, X_1, …, X_steps of one run."""
         steps = check.whole("steps", steps, most=MAX_JUMPS)
-        rng = np.random.default_rng(seed)
+        rng = generator(seed)
         path = [int(rng.choice(len(self.P), p=self._start(start)))]
-        sums = self.P.cumsum(axis=1)
-        cdf = (sums / sums[:, -1:]).tolist()
         for u in rng.random(steps).tolist():
-            path.append(bisect_right(cdf[path[-1]], u))
+            path.append(bisect_right(self._cdf[path[-1]], u))
         return self._named(path)
 
-    def __repr__(self) -> str:
-        return f"<MarkovChain on {len(self.states)} states>"
+    @cached_property
+    def _cdf(self) -> list[list[float]]:
+        sums = self.P.cumsum(axis=1)
+        return (sums / sums[:, -1:]).tolist()
 
     def _repr_html_(self) -> str:
         classes = self.classes()

@@ -1,6 +1,5 @@
 """Poisson processes, with a constant rate or one that varies in time."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lecturelib import validation as check
+from lecturelib.distributions.arguments import generator
 from lecturelib.validation import Floats
 
 MAX_EVENTS = 100_000_000
@@ -24,8 +24,6 @@ class PoissonProcess:
     >>> calls = PoissonProcess(3).merge(PoissonProcess(5))
     >>> [part.rate for part in calls.split([0.25, 0.75])]
     [2.0, 6.0]
-    >>> round(PoissonProcess(lambda t: 2 * t, max_rate=6).mean_count(3), 9)
-    9.0
     """
 
     rate: float | Callable[[Any], Any]
@@ -55,22 +53,9 @@ class PoissonProcess:
             )
         return values
 
-    def mean_count(self, until: float, *, start: float = 0) -> float:
-        """The mean number of events from `start` to `until`."""
-        start = check.nonnegative("start", start)
-        length = check.nonnegative("until - start", check.number("until", until) - start)
-        if not callable(self.rate):
-            return self.rate * length
-        from scipy.integrate import quad
-
-        cuts = np.linspace(start, until, 201)  # in pieces, so that a short peak is not missed
-        pieces = zip(cuts[:-1], cuts[1:], strict=True)
-        rate: Any = self._rates
-        return math.fsum(quad(rate, a, b, epsabs=0, epsrel=1e-9, limit=200)[0] for a, b in pieces)
-
     def sample(self, until: float, *, seed: Any = None) -> Floats:
         """The sorted times of the events from 0 to `until`: a Poisson number of uniform points."""
-        until, rng = check.nonnegative("until", until), np.random.default_rng(seed)
+        until, rng = check.nonnegative("until", until), generator(seed)
         if (mean := self.max_rate * until) > MAX_EVENTS:
             raise ValueError(f"until asks for {mean:.3g} events; the limit is {MAX_EVENTS:,}")
         times = np.sort(rng.uniform(0, until, rng.poisson(mean)))

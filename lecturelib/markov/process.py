@@ -2,13 +2,14 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lecturelib import validation as check
+from lecturelib.distributions.arguments import amounts, generator
 from lecturelib.markov.chain import MarkovChain
 from lecturelib.markov.states import MAX_JUMPS, MAX_STATES, FiniteStates, after_steps
 from lecturelib.tables import Table
@@ -86,7 +87,7 @@ class MarkovProcess(FiniteStates):
     def distribution(self, start: Any, time: Any) -> Floats:
         """p(0) exp(Qt), from a state or a law. A list of times gives one row for each."""
         law = self._start(start)
-        times = np.array([check.nonnegative("time", t) for t in np.ravel(time)])
+        times = amounts("time", time).ravel()
         P, ticks = self.uniformized().P, -self.Q.min() * times
         laws, few = np.empty((len(times), len(law))), ticks <= 2000
         laws[few] = _poisson_mixture(law, P, ticks[few])
@@ -112,24 +113,36 @@ class MarkovProcess(FiniteStates):
 
         The times start at 0 and end at `until`, where the last state is repeated.
         """
-        until, rng = check.positive("until", until), np.random.default_rng(seed)
-        q, sums = (-np.diag(self.Q)).tolist(), self.jump_chain().P.cumsum(axis=1)
-        cdf = (sums / sums[:, -1:]).tolist()
-        times, path = [0.0], [int(rng.choice(len(q), p=self._start(start)))]
-        while q[i := path[-1]] > 0 and (t := times[-1] + rng.exponential() / q[i]) < until:
-            if len(path) > MAX_JUMPS:
-                raise ValueError(f"until is too late: {MAX_JUMPS:,} jumps only reach time {t:g}")
-            times.append(t)
-            path.append(bisect_right(cdf[i], rng.random()))
-        return np.array([*times, until]), self._named([*path, path[-1]])
-
-    def __repr__(self) -> str:
-        return f"<MarkovProcess on {len(self.states)} states>"
+        rng, q, cdf = generator(seed), (-np.diag(self.Q)).tolist(), self.jump_chain()._cdf
+        first = int(rng.choice(len(q), p=self._start(start)))
+        times, path = jumps(
+            first, until, q.__getitem__, lambda i, u: bisect_right(cdf[i], u), min(q), rng
+        )
+        return times, self._named(path)
 
     def _repr_html_(self) -> str:
         rows = [[f"{c}"[:80], self.recurrence(c[0])] for c in self.classes()]
         title = f"Markov process on {len(self.states)} states"
         return Table(["class", "recurrence"], rows, title=title)._repr_html_()
+
+
+def jumps(
+    start: int,
+    until: float,
+    rate: Callable[[int], float],
+    onward: Callable[[int, float], int],
+    slowest: float,
+    rng: np.random.Generator,
+) -> tuple[Floats, NDArray[np.int_]]:
+    """Stay in i for an exponential time at rate(i) ≥ `slowest`, then go to onward(i, uniform)."""
+    until, times, path = check.positive("until", until), [0.0], [start]
+    most = MAX_JUMPS if slowest * until < MAX_JUMPS else 0
+    while (q := rate(path[-1])) > 0 and (t := times[-1] + rng.exponential() / q) < until:
+        if len(path) > most:
+            raise ValueError(f"until is too late: a path has at most {MAX_JUMPS:,} jumps")
+        times.append(t)
+        path.append(onward(path[-1], rng.random()))
+    return np.array([*times, until]), np.array([*path, path[-1]])
 
 
 def _poisson_mixture(start: Floats, P: Floats, means: Floats) -> Floats:

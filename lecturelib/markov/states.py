@@ -29,6 +29,9 @@ class FiniteStates:
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a {type(self).__name__} cannot be changed: build a new one")
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} on {len(self.states)} states>"
+
     def _read(self, name: str, matrix: Any, states: Iterable[Hashable] | None) -> Floats:
         """Check that `matrix` is square, and name its states."""
         rows = list(matrix) if np.iterable(matrix) and not isinstance(matrix, str | dict) else []
@@ -111,10 +114,6 @@ class FiniteStates:
         """The communicating classes: the largest sets of states that all lead to each other."""
         return [[self.states[i] for i in members] for members, _ in self._classes]
 
-    def is_irreducible(self) -> bool:
-        """Whether every state leads to every other."""
-        return len(self._classes) == 1
-
     def recurrence(self, state: Any) -> str:
         """Either "positive recurrent" (the state's class is closed) or "transient"."""
         i = self._find("state", state)
@@ -176,12 +175,6 @@ class FiniteStates:
         arrows = np.zeros_like(self._arrows)
         arrows[i, j] = pi[j] / pi[i] * self._arrows[j, i]
         return arrows
-
-    def is_reversible(self) -> bool:
-        """Whether π_i r_ij = π_j r_ji for every pair of states (detailed balance)."""
-        flow = self.stationary()[:, None] * self._arrows
-        floor = np.finfo(float).tiny * max(1, self._arrows.max())
-        return bool(np.allclose(flow, flow.T, rtol=1e-9, atol=floor))
 
 
 def after_steps(law: Floats, P: Floats, steps: int) -> Floats:

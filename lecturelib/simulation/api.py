@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lecturelib import validation as check
 from lecturelib.distributions.adapter import as_law
+from lecturelib.distributions.arguments import amounts
 from lecturelib.queues.model import Model
 from lecturelib.simulation import nonpreemptive
 from lecturelib.simulation.classes import ClassRun
@@ -20,7 +21,7 @@ from lecturelib.simulation.jobs import (
 )
 from lecturelib.simulation.network_run import simulate_network
 from lecturelib.simulation.run import Record, Run
-from lecturelib.simulation.station import Demand, Limits, Rules, describe
+from lecturelib.simulation.station import Demand, Reasons, Rules, describe, reasons
 from lecturelib.simulation.streams import draw, endless, resolution
 from lecturelib.validation import Floats
 
@@ -92,16 +93,18 @@ def simulate(
     else:
         record = _serve(demand, rules, length, rngs, arrivals, services, patience, classes)
     start, horizon = length.window(record.arrivals)
-    limits: Limits | None = Limits(demand, rules, len(demand.services) - 1)
-    if arrivals is not None:
-        limits = None
-        if until is None:
-            ends = record.arrivals + np.where(record.waits < 0, 0, record.waits + record.services)
-            horizon = float(ends.max())
+    if arrivals is not None and until is None:
+        ends = record.arrivals + np.where(record.waits < 0, 0, record.waits + record.services)
+        horizon = float(ends.max())
+    count = 1 if record.classes is None else int(record.classes.max(initial=0)) + 1
+    why = [
+        reasons(demand, rules, last) if arrivals is None else Reasons()
+        for last in range(max(count, len(demand.services)))
+    ]
     if record.classes is None:
-        return Run(record, rules, start, horizon, limits)
-    run = ClassRun(record, rules, start, horizon, limits)
-    run._class_count = max(len(demand.services), int(record.classes.max(initial=0)) + 1)
+        return Run(record, rules, start, horizon, why[0])
+    run = ClassRun(record, rules, start, horizon, why[-1])
+    run._reasons_by_class = why
     return run
 
 
@@ -135,10 +138,8 @@ def _serve(
     else:
         services = _each("services", check.vector("services", services), n)
     if patience is not None:
-        patience = check.numbers("patience", patience, infinite=True)
+        patience = amounts("patience", patience, infinite=True)
         patience = _each("patience", patience, n) if patience.ndim else np.full(n, patience)
-        if (patience < 0).any():
-            raise ValueError(f"patience must be 0 or more, not {patience.min():g}")
     elif demand.patience is not None:
         patience = draw(demand.patience, n, rngs[3])
 

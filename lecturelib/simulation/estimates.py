@@ -1,7 +1,7 @@
 """Estimates with confidence intervals, by the method of batch means."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,10 +69,10 @@ class Estimate:
         return format(self)
 
 
-def estimate(samples: ArrayLike, *, batches: int = BATCHES, independent: bool = False) -> Estimate:
+def estimate(samples: ArrayLike, *, independent: bool = False) -> Estimate:
     """The mean of a series whose neighbours may be correlated, such as successive waits.
 
-    The series is cut into k batches. If s is the standard deviation of their means, the interval
+    The series is cut into k = 10 batches. If their means have standard deviation s, the interval
     is mean ± t s/√k, with t from Student's law on k − 1 degrees of freedom. With
     ``independent=True``, as for results of separate runs, each sample is its own batch.
     Rows of a two-dimensional array are samples. Nothing is dropped as warm-up.
@@ -84,7 +84,7 @@ def estimate(samples: ArrayLike, *, batches: int = BATCHES, independent: bool = 
     x = check.numbers("samples", given.astype(float) if given.dtype == bool else given)
     if x.ndim == 0 or len(x) < 2:
         raise ValueError("samples must be a list of two or more numbers")
-    return mean_of(x, len(x) if independent else check.whole("batches", batches, least=2))
+    return mean_of(x, len(x) if independent else BATCHES)
 
 
 def cuts(count: int, batches: int = BATCHES) -> NDArray[np.int64]:
@@ -121,8 +121,3 @@ def chance(e: Estimate, trials: int) -> Estimate:
     e, unseen = clipped(e, 1), min(1, 3 / max(trials, 1))
     low = np.where(e.value == 1, np.minimum(e.low, 1 - unseen), e.low)
     return Estimate(e.value, low, np.where(e.value == 0, np.maximum(e.high, unseen), e.high))
-
-
-def stack(parts: Sequence[Estimate]) -> Estimate:
-    """One array of estimates from several single ones."""
-    return Estimate([e.value for e in parts], [e.low for e in parts], [e.high for e in parts])

@@ -4,40 +4,31 @@ import math
 from array import array
 from functools import cached_property
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from lecturelib import validation as check
 from lecturelib.distributions.adapter import as_law
 from lecturelib.distributions.gamma import Exponential
-from lecturelib.simulation.classes import for_each
 from lecturelib.simulation.estimates import Estimate, clipped, mean_of
 from lecturelib.simulation.jobs import Length, arrival_times, draw_classes
 from lecturelib.simulation.network import Clock, Event, Station, circulate
-from lecturelib.simulation.report import Counts, Report
+from lecturelib.simulation.report import Counts, Parts
 from lecturelib.simulation.run import UNKNOWN, Record, Run
-from lecturelib.simulation.station import INFINITE_VARIANCE, ROUNDING, Rules, overloaded
+from lecturelib.simulation.station import INFINITE_VARIANCE, ROUNDING, Reasons, Rules, overloaded
 from lecturelib.simulation.streams import BLOCK, LIMIT, blocks, endless, resolution, rows, writable
 from lecturelib.validation import Floats
 
 
-class NetworkRun(Report):
+class NetworkRun(Parts):
     """Measures have an entry per station, with times per visit. `stations[i]` is a whole run."""
 
     def __init__(self, stations: list[Run], horizon: float) -> None:
         self.stations, self.horizon = stations, horizon
 
-    utilization = for_each("stations", "utilization")
-    throughput = for_each("stations", "throughput")
-    prob_wait = for_each("stations", "prob_wait")
-    mean_wait = for_each("stations", "mean_wait")
-    mean_response = for_each("stations", "mean_response")
-    mean_in_queue = for_each("stations", "mean_in_queue")
-    mean_in_system = for_each("stations", "mean_in_system")
-
-    def _measure_of(self, part: Run, measure: str) -> Any:
-        return getattr(part, measure)
+    def _of_parts(self, measure: str) -> list[Estimate]:
+        return [getattr(station, measure) for station in self.stations]
 
     def _measures(self) -> list[str]:
         trip = "mean_sojourn" if isinstance(self, OpenRun) else "mean_cycle"
@@ -50,20 +41,16 @@ class NetworkRun(Report):
 
 
 class OpenRun(NetworkRun):
-    """`arrivals`, `departures` and `sojourns` have an entry for each customer from outside."""
+    """`arrivals` and `departures` have an entry for each customer from outside."""
 
     arrivals: Floats
     departures: Floats
 
-    @property
-    def sojourns(self) -> Floats:
-        """Each customer's time from entering the network to leaving it."""
-        return self.departures - self.arrivals
-
     @cached_property
     def mean_sojourn(self) -> Estimate:
         """The mean time in the network."""
-        return self._mean(self.sojourns[np.searchsorted(self.arrivals, self.stations[0]._start) :])
+        first = np.searchsorted(self.arrivals, self.stations[0]._start)
+        return self._mean(self.departures[first:] - self.arrivals[first:])
 
     @property
     def counts(self) -> Counts:
@@ -89,13 +76,6 @@ class ClosedRun(NetworkRun):
         return Counts(*map(sum, zip(*(run.counts for run in self.stations), strict=True)))
 
 
-class Reasons(NamedTuple):
-    """Why there is no steady state, and why the means are infinite; "" if not so."""
-
-    unstable: str = ""
-    infinite: str = ""
-
-
 def simulate_network(
     net: Any, length: Length, rngs: list[np.random.Generator], services: Any, discipline: Any
 ) -> NetworkRun:
@@ -106,9 +86,9 @@ def simulate_network(
     streams = zip(rngs[1].spawn(m), rngs[2].spawn(m), strict=True)
     for i, ((law, order), (for_service, for_route)) in enumerate(zip(chosen, streams, strict=True)):
         law = Exponential(rate=float(net.rate(i, 1))) if law is None else law
-        laws.append(as_law(law, f"services of {_label(i)}"))
+        laws.append(as_law(law, f"services of {net._label(i)}"))
         options = ["fcfs"] if isinstance(net.service_rates[i], tuple) else ["fcfs", "ps"]
-        order = check.one_of(f"discipline of {_label(i)}", order or "fcfs", options)
+        order = check.one_of(f"discipline of {net._label(i)}", order or "fcfs", options)
         rules.append(Rules(net.servers[i], discipline=order))
         stations.append(_station(net, i, laws[i], rules[i], for_service, for_route))
     if closed:
@@ -135,14 +115,14 @@ def _open(
         fastest = net.rate(i, 1 << 40) / net.rate(i, 1)
         load = flows[i] * laws[i].mean()
         if rules[i].servers < math.inf and load >= fastest * (1 - ROUNDING):
-            reasons = [Reasons(f"at {_label(i)} {overloaded(load / fastest)}")] * len(stations)
+            reasons = [Reasons(f"at {net._label(i)} {overloaded(load / fastest)}")] * len(stations)
             break
         if (
             rules[i].discipline == "fcfs"
             and load > rules[i].servers - 1
             and laws[i].var() == np.inf
         ):
-            reasons[i] = Reasons(infinite=f"at {_label(i)} {INFINITE_VARIANCE}")
+            reasons[i] = Reasons(infinite=f"at {net._label(i)} {INFINITE_VARIANCE}")
 
     arrivals = arrival_times(Exponential(rate=total), length, rngs[0])[1]
     start, horizon = length.window(arrivals)
@@ -157,7 +137,7 @@ def _open(
 
 
 def _closed(net: Any, stations: list[Station], rules: list[Rules], length: Length) -> ClosedRun:
-    population = check.whole("population", net.population, least=1)
+    population = check.whole("population", net.population, most=LIMIT // 10)
     if length.customers and length.customers <= population:
         raise ValueError(f"customers counts visits here, and must exceed the {population} present")
     events: list[Event] = [(0.0, 0, customer) for customer in range(population)]
@@ -217,7 +197,3 @@ def _each(name: str, given: Any, stations: int) -> list[Any]:
     if len(given) != stations:
         raise ValueError(f"{name} must have an entry for each of {stations} stations")
     return list(given)
-
-
-def _label(i: int) -> str:
-    return f"station {i + 1} (index {i})"

@@ -20,8 +20,12 @@ LOST = -1.0
 
 
 def lindley(gaps: Floats, services: Floats, tie: float) -> Floats:
-    """One FCFS server: W' = max(0, W + S − A) is a random walk's height above its lowest point."""
-    waits = np.zeros(len(gaps))
+    """One FCFS server: W' = max(0, W + S − A) is a random walk's height above its lowest point.
+
+    The waits take the place of the gaps, because fresh memory costs as much as the arithmetic.
+    """
+    waits = gaps
+    waits[0] = 0
     for b in blocks(len(gaps) - 1):
         walk = services[b] - gaps[1:][b]
         walk[0] += waits[b.start]

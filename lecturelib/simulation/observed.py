@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lecturelib import validation as check
+from lecturelib.distributions.arguments import levels
 from lecturelib.simulation.estimates import Estimate, chance, clipped, cuts, mean_of, ratio
 from lecturelib.validation import Floats
 
@@ -36,7 +37,7 @@ class ObservedTimes:
 
     def ppf(self, q: ArrayLike) -> Estimate:
         """The q-quantile. Its interval is that of the cdf there, mapped back to times."""
-        p = _levels(q)
+        p = levels(q)
         value = np.quantile(self._samples, p, method="inverted_cdf")
         below = self.cdf(value)
         half = np.maximum(below.high - below.value, below.value - below.low)
@@ -78,10 +79,3 @@ class ObservedCounts:
         column = np.clip(np.floor(n) + 1, 0, table.shape[1] - 1).astype(int)
         sizes = self._sizes.reshape(-1, *[1] * n.ndim)
         return chance(ratio(table[:, column], sizes), self._trials)
-
-
-def _levels(q: ArrayLike) -> Floats:
-    p = check.numbers("q", q)
-    if ((p < 0) | (p > 1)).any():
-        raise ValueError(f"q must lie between 0 and 1, not {q!r:.80}")
-    return p

@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from lecturelib.queues.model import MEASURES
 from lecturelib.simulation.estimates import Estimate
 from lecturelib.tables import Table
@@ -57,3 +59,26 @@ class Report:
 
     def _repr_html_(self) -> str:
         return self._table()._repr_html_()
+
+
+def _gathered(measure: str) -> Any:
+    def gather(self: "Parts") -> Estimate:
+        found = self._of_parts(measure)
+        return Estimate(*np.transpose([(e.value, e.low, e.high) for e in found]))
+
+    return property(gather, doc=f"`{measure}` for each station or class.")
+
+
+class Parts(Report):
+    """A run whose measures have an entry for each of its stations or classes."""
+
+    utilization = _gathered("utilization")
+    throughput = _gathered("throughput")
+    prob_wait = _gathered("prob_wait")
+    mean_wait = _gathered("mean_wait")
+    mean_response = _gathered("mean_response")
+    mean_in_queue = _gathered("mean_in_queue")
+    mean_in_system = _gathered("mean_in_system")
+
+    def _of_parts(self, measure: str) -> list[Estimate]:
+        raise NotImplementedError

@@ -21,7 +21,7 @@ from lecturelib.simulation.estimates import (
 )
 from lecturelib.simulation.observed import ObservedCounts, ObservedTimes
 from lecturelib.simulation.report import Counts, Report
-from lecturelib.simulation.station import Rules
+from lecturelib.simulation.station import Reasons, Rules
 from lecturelib.simulation.streams import resolution
 from lecturelib.validation import Floats, UnstableError
 
@@ -57,19 +57,19 @@ class Run(Report):
     """The result of simulating one station.
 
     The arrays `arrivals`, `services`, `waits`, `responses`, `departures`, `classes` and `gave_up`
-    have an entry for each admitted customer, warm-up included, in order of arrival. `offered` has
-    the times of all arrivals, and `admitted` says which of them got in.
+    have an entry for each admitted customer, warm-up included, in order of arrival. `admitted` has
+    one for every arrival, and says who got in.
     """
 
     def __init__(
-        self, record: Record, rules: Rules, start: float, horizon: float, limits: Any = None
+        self, record: Record, rules: Rules, start: float, horizon: float, reasons: Reasons
     ) -> None:
-        """Estimates cover `start` to `horizon`. `limits` may give reasons to refuse them."""
-        self.offered, self.admitted = record.arrivals, record.waits >= 0
+        """Estimates cover `start` to `horizon`. There may be `reasons` to refuse them."""
+        self._offered, self.admitted = record.arrivals, record.waits >= 0
         self._record = record = record if self.admitted.all() else record.only(self.admitted)
         self.arrivals, self.services, self.waits = record.arrivals, record.services, record.waits
         self.horizon = horizon
-        self._rules, self._start, self._limits = rules, start, limits
+        self._rules, self._start, self._reasons = rules, start, reasons
         self._first = int(np.searchsorted(self.arrivals, start))
         self._tie = resolution(horizon)
 
@@ -107,7 +107,7 @@ class Run(Report):
         """Customers up to the horizon; the lost were turned away or gave up."""
         gone, left = int(self._gone.sum()), int((self._gone & self.gave_up).sum())
         lost = int((~self.admitted).sum()) + left
-        return Counts(len(self.offered), gone - left, lost, int((~self._gone).sum()))
+        return Counts(len(self._offered), gone - left, lost, int((~self._gone).sum()))
 
     @cached_property
     def path(self) -> paths.Path:
@@ -208,7 +208,7 @@ class Run(Report):
         """The fraction of arrivals that were turned away."""
         if self._rules.waiting_room == math.inf:
             return Estimate(0, 0, 0)
-        return self._fraction(~self.admitted[np.searchsorted(self.offered, self._start) :])
+        return self._fraction(~self.admitted[np.searchsorted(self._offered, self._start) :])
 
     @cached_property
     def prob_abandon(self) -> Estimate:
@@ -231,9 +231,9 @@ class Run(Report):
     def seen_by_arrivals(self) -> ObservedCounts:
         """The distribution of the number that an arrival finds, whether admitted or not."""
         ahead = self.admitted.cumsum(dtype=np.int64) - self.admitted.astype(np.int64)
-        gone = np.searchsorted(np.sort(self.departures), self.offered + self._tie, "right")
+        gone = np.searchsorted(np.sort(self.departures), self._offered + self._tie, "right")
         found = np.maximum(ahead - gone, 0)
-        found = self._settled(found, int(np.searchsorted(self.offered, self._start)))
+        found = self._settled(found, int(np.searchsorted(self._offered, self._start)))
         batches, top = np.split(found, cuts(len(found))[1:-1]), found.max() + 1
         weights = np.array([np.bincount(batch, minlength=top) for batch in batches], float)
         return ObservedCounts(weights, len(found))
@@ -340,10 +340,10 @@ class Run(Report):
         return series
 
     def _require_steady_state(self) -> None:
-        if self._limits and self._limits.unstable:
-            raise UnstableError(self._limits.unstable)
+        if self._reasons.unstable:
+            raise UnstableError(self._reasons.unstable)
 
     def _require_mean(self) -> None:
         self._require_steady_state()
-        if self._limits and self._limits.infinite:
-            raise UnstableError(self._limits.infinite)
+        if self._reasons.infinite:
+            raise UnstableError(self._reasons.infinite)

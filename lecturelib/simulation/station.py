@@ -2,8 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,7 +82,10 @@ class Rules:
         tie: float,
         rng: np.random.Generator,
     ) -> Floats:
-        """How much longer than its service each customer stays; LOST if turned away."""
+        """How much longer than its service each customer stays; LOST if turned away.
+
+        `gaps` may be overwritten.
+        """
         if self.servers >= len(arrivals):
             return np.zeros(len(arrivals))
         servers, room = int(self.servers), self.waiting_room
@@ -134,49 +136,28 @@ def describe(model: Any) -> tuple[Demand, Rules]:
     return Demand(gap, (service,), None, patience, field.get("sources")), Rules(**rules)
 
 
-@dataclass(frozen=True)
-class Limits:
-    """Why the classes up to `last` have no steady state, or no finite mean; "" if they have."""
+class Reasons(NamedTuple):
+    """Why there is no steady state, and why the means are infinite; "" if not so."""
 
-    demand: Demand
-    rules: Rules
-    last: int = 0
+    unstable: str = ""
+    infinite: str = ""
 
-    @cached_property
-    def _load(self) -> float:
-        """In erlangs."""
-        shares = [1.0] if self.demand.shares is None else self.demand.shares
-        laws = self.demand.services[: self.last + 1]
-        work = sum(p * law.mean() for p, law in zip(shares, laws, strict=False) if p)
-        return float(work / self.demand.gap.mean())
 
-    @property
-    def _unbounded(self) -> bool:
-        d, r = self.demand, self.rules
-        return r.waiting_room == math.inf > r.servers and not d.sources and d.patience is None
-
-    @cached_property
-    def unstable(self) -> str:
-        if self._load == math.inf:
-            return "the mean service time is infinite, so there is no steady state"
-        rho = self._load / self.rules.servers
-        if not self._unbounded or rho < 1 - ROUNDING:
-            return ""
-        laws = self.demand.gap, *self.demand.services
-        if rho < 1 + ROUNDING and all(law.var() == 0 for law in laws):
-            return ""
-        return overloaded(rho)
-
-    @cached_property
-    def infinite(self) -> str:
-        if not self._unbounded or self._load <= self.rules.servers - 1:
-            return ""
-        if self.rules.preempts and self.rules.discipline != "priority-pr":
-            return ""
-        ahead = self.demand.services[: self.last + 1 if self.rules.preempts else None]
-        if all(math.isfinite(law.var()) for law in ahead):
-            return ""
-        return INFINITE_VARIANCE
+def reasons(demand: Demand, rules: Rules, last: int) -> Reasons:
+    """What stands in the way of estimates for the classes up to the index `last`."""
+    shares, laws = [1.0] if demand.shares is None else demand.shares, demand.services
+    work = sum(p * law.mean() for p, law in zip(shares, laws[: last + 1], strict=False) if p)
+    if (load := work / demand.gap.mean()) == math.inf:
+        return Reasons("the mean service time is infinite, so there is no steady state")
+    if rules.waiting_room < math.inf or demand.sources or demand.patience is not None:
+        return Reasons()
+    if (rho := load / rules.servers) >= 1 - ROUNDING:
+        clockwork = rho < 1 + ROUNDING and all(law.var() == 0 for law in (demand.gap, *laws))
+        return Reasons("" if clockwork else overloaded(rho))
+    if load <= rules.servers - 1 or (rules.preempts and rules.discipline != "priority-pr"):
+        return Reasons()
+    wild = any(law.var() == math.inf for law in laws[: last + 1 if rules.preempts else None])
+    return Reasons(infinite=INFINITE_VARIANCE if wild else "")
 
 
 def overloaded(rho: float) -> str:

@@ -25,9 +25,9 @@ def test_thinning_follows_the_rate(rate):
 def test_merge_and_split_a_varying_rate():
     rush = PoissonProcess(lambda t: 10 if 8 <= t < 9 else 0, max_rate=10)
     day = rush.merge(PoissonProcess(1))
-    assert day.mean_count(24) == pytest.approx(34)
+    assert list(day.rate([7, 8.5])) == [1, 11] and day.max_rate == 11
     parts = day.split([0.25, 0.75])
-    assert [p.mean_count(10, start=8.5) for p in parts] == pytest.approx([1.625, 4.875])
+    assert [p.rate(8.5) for p in parts] == pytest.approx([2.75, 8.25])
     assert len(PoissonProcess(0).sample(10)) == 0
 
 

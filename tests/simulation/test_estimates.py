@@ -14,7 +14,6 @@ def test_intervals_are_students():
     for e, means in [
         (ll.estimate(x, independent=True), x),
         (ll.estimate(x), x.reshape(10, -1).mean(axis=1)),
-        (ll.estimate(x, batches=4), x.reshape(4, -1).mean(axis=1)),
         (ll.estimate(x.reshape(60, 2), independent=True)[1], x[1::2]),
         (ll.estimate(x > 1, independent=True), (x > 1) * 1.0),
     ]:

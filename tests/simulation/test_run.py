@@ -35,7 +35,7 @@ def test_every_measure_of_a_small_replay():
     values = [getattr(run, name).value for name in MEASURES]
     assert_allclose(values, [0.7, 0.3, 1 / 3, 1 / 4, 2 / 3, 3, 0.2, 0.9])
     assert (run.horizon, run.counts) == (10, (4, 3, 1, 0))
-    assert_array_equal(run.offered[~run.admitted], [3])
+    assert (~run.admitted).sum() == 1 and 3 not in run.arrivals
     assert_array_equal(run.path, [[0, 1, 2, 4, 6, 8, 10, 10], [0, 1, 2, 1, 0, 1, 0, 0]])
     assert_array_equal(run.in_system_at([0.5, 2, 4]), [0, 2, 1])
     assert_array_equal(run.busy_periods, [5, 2])
