@@ -305,6 +305,8 @@ def test_the_columns(rows):
     [
         ("partial", "That is the response time"),
         ("partial", "Right in 1 of 4 test cases"),
+        ("partial", "partly right"),
+        ("slow-scratch", "“sleep(1.7)” ran past"),
         ("loop", "ran past the limit of 2 s"),
         ("loop-in-function", "Testing crowd ran past"),
         ("memory", "more than 1024 MB"),

@@ -25,7 +25,7 @@ table { border-collapse: collapse; width: 100%; }
 td, th { text-align: left; vertical-align: top; padding: .3rem .6rem; }
 td { border-top: 1px solid #8883; overflow-wrap: break-word; }
 pre, .written { white-space: pre-wrap; overflow-wrap: anywhere; background: #8882; padding: .6rem; }
-td:nth-last-child(3) { min-width: 5.5em; }
+td:nth-last-child(3) { min-width: 7em; }
 img { max-width: 100%; }
 .note { border-left: 4px solid #e69f00; padding-left: .6rem; }
 """
@@ -113,9 +113,11 @@ def feedback(
         rows = []
         for part in posed.parts:
             verdict, answer = verdicts[part.name], answers.get(part.name)
+            partly = verdict.status == "wrong" and verdict.points > 0
             rows.append(
-                [part.name, "" if answer is None else show(answer), _WORDS[verdict.status]]
-                + [f"{verdict.points:.3g} of {part.points:g}", verdict.message]
+                [part.name, "" if answer is None else show(answer)]
+                + ["◐ partly right" if partly else _WORDS[verdict.status]]
+                + [f"{verdict.points:.3g}\xa0of\xa0{part.points:g}", verdict.message]
             )
         if rows:
             body.append(_table(["asked for", "your answer", "verdict", "points", "remark"], rows))
@@ -136,6 +138,7 @@ def summary(name: str, sheet: list[Posed], results: list[Result]) -> str:
     graded = [result for result in results if result.verdicts]
     body = [_tag("p", f"{len(graded)} of {len(results)} were graded.")]
     flagged = [r for r in results if r.status != "graded" or r.notes]
+    flagged.sort(key=lambda result: result.status == "missing")  # the long, plain list goes last
     if flagged:
         rows = [[_who(r), r.status, "; ".join(r.notes)] for r in flagged]
         body += [_tag("h2", "To look at"), _table(["student", "status", "notes"], rows)]
