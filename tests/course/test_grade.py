@@ -48,9 +48,12 @@ def test_a_bundled_sheet_goes_through_assign_fill_in_and_grade(tmp_path, issue, 
     assert "raised" not in (tmp_path / "out/feedback/full.html").read_text(encoding="utf-8")
 
 
-def test_a_student_may_plot(tmp_path, grade, solved):
+def test_a_student_may_plot_and_use_scipy(tmp_path, grade, solved):
     code = "import matplotlib.pyplot as plt\nplt.plot([1])\nplt.savefig('p.png')\nplt.show()\n"
-    cell(solved, "p1-answer").source = code + "busy = len(plt.get_fignums()) * 0.8\nwait = 16"
+    cell(solved, "p1-answer").source = code + (
+        "from scipy import fft, integrate, interpolate, linalg, optimize, signal, special, stats\n"
+        "busy = len(plt.get_fignums()) * 0.8\nwait = stats.expon(scale=16).mean()"
+    )
     hand_in(tmp_path, {"a": solved})
     assert grade(tmp_path, "in", "--timeout", 120)["a"]["score"] == "9"
     assert "raised" not in (tmp_path / "out/feedback/a.html").read_text(encoding="utf-8")

@@ -6,6 +6,7 @@ It is told nothing about right answers, so code that tampers with it gains nothi
 import builtins
 import contextlib
 import gc
+import inspect
 import json
 import os
 import sys
@@ -47,6 +48,23 @@ def _limit(megabytes: int, seconds: int) -> None:
                 resource.setrlimit(limit, (value, value))
 
 
+def _hasten_imports() -> None:
+    """A third of the time to import scipy.stats goes on rewriting its help texts, which nobody
+    reads here. So its functions seem to have none, as under ``python -OO``, which it supports."""
+    getdoc = inspect.getdoc
+
+    def unless_scipy(object: object) -> str | None:
+        home = str(getattr(object, "__module__", ""))
+        return (
+            None
+            if home.startswith("scipy.") or type(object).__name__ == "ufunc"
+            else getdoc(object)
+        )
+
+    inspect.getdoc = unless_scipy
+    gc.set_threshold(50_000)  # an import makes many objects and little garbage
+
+
 def _answer(request: dict[str, Any], namespace: dict[str, Any]) -> dict[str, Any]:
     try:
         if "observe" in request:
@@ -69,7 +87,7 @@ def _answer(request: dict[str, Any], namespace: dict[str, Any]) -> dict[str, Any
 
 def main() -> None:
     _limit(int(sys.argv[1]), int(sys.argv[2]))
-    gc.set_threshold(50_000)  # at the usual 700, importing scipy spends its time collecting
+    _hasten_imports()
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1, 2):
