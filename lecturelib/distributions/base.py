@@ -29,7 +29,7 @@ class Law:
 
     def mean(self) -> float:
         """E X."""
-        return self.moment(1)
+        return float(self._moment(1))
 
     def var(self) -> float:
         """E X² − (E X)²; infinite if E X² is."""

@@ -36,10 +36,8 @@ def invert_laplace(transform: Callable[[Any], Any], t: ArrayLike, terms: int | N
     counts = (40, 120, 360) if terms is None else (whole("terms", terms, least=20, most=10_000),)
     result, todo = np.empty(times.size), np.arange(times.size)
     for count in counts:
-        if not todo.size:
-            break
-        settled = np.empty(todo.size, bool)
-        for piece in np.array_split(np.arange(todo.size), 1 + todo.size * count // 10**6):
+        settled, most = np.empty(todo.size, bool), 10**6 // count
+        for piece in (slice(i, i + most) for i in range(0, todo.size, most)):
             result[todo[piece]], settled[piece] = _euler(transform, times.flat[todo[piece]], count)
         todo = todo[~settled]
     return plain(result.reshape(times.shape))

@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 from lecturelib import validation as check
 from lecturelib.validation import SUM_TOLERANCE, Floats
 
-MOST_SERVERS = 1_000_000
 
-
-def _is_list(value: Any) -> bool:
+def is_list(value: Any) -> bool:
+    """Whether this is several values in an order."""
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | Mapping | Set)
@@ -20,7 +19,7 @@ def _is_list(value: Any) -> bool:
 
 def listed(name: str, values: Any, stations: int | None = None) -> list[Any]:
     """One entry for each station."""
-    if not _is_list(values):
+    if not is_list(values):
         raise TypeError(f"{name} must be a list with an entry for each station, not {values!r:.80}")
     result = list(values)
     if not result:
@@ -32,62 +31,25 @@ def listed(name: str, values: Any, stations: int | None = None) -> list[Any]:
     return result
 
 
-def names(values: Any, stations: int) -> tuple[str, ...] | None:
-    """A name for each station, or None."""
-    if values is None:
-        return None
-    result = listed("names", values, stations)
-    if not all(isinstance(name, str) for name in result):
-        raise TypeError(f"names must be strings, not {values!r:.80}")
-    return tuple(map(str, result))
-
-
-def service_rate(value: Any, label: str) -> float | tuple[float, ...]:
+def service_rate(name: str, value: Any) -> float | tuple[float, ...]:
     """The rate of one server, or the rates μ(1), μ(2), … of a load-dependent station."""
-    name = f"service_rates of {label}"
-    if _is_list(value):
+    if is_list(value):
         return tuple(check.positive(name, rate) for rate in listed(name, value))
     return check.positive(name, value)
 
 
-def servers(values: Any, rates: tuple[Any, ...], labels: list[str]) -> tuple[float, ...]:
-    """The servers of each station, from a list or from one number for all."""
-    given = listed("servers", values, len(rates)) if _is_list(values) else [values] * len(rates)
-    result = []
-    for value, rate, label in zip(given, rates, labels, strict=True):
-        name = f"servers of {label}"
-        result.append(check.whole_or_infinite(name, value, least=1, most=MOST_SERVERS))
-        if isinstance(rate, tuple) and result[-1] != 1:
-            raise ValueError(f"{name} must be 1: its list of rates describes the whole station")
-    return tuple(result)
-
-
-def routing(values: Any, labels: list[str]) -> Floats:
-    """A square matrix whose rows sum to at most 1. A row within rounding of 1 is scaled to 1."""
-    rows = []
-    for given, label in zip(listed("routing", values, len(labels)), labels, strict=True):
-        name = f"the routing row of {label}"
-        row = np.array([check.nonnegative(name, p) for p in listed(name, given, len(labels))])
-        if row.sum() > 1 + SUM_TOLERANCE:
-            raise ValueError(f"{name} sums to {row.sum():.10g}, which is more than 1")
-        rows.append(row / row.sum() if 1e-14 < abs(row.sum() - 1) <= SUM_TOLERANCE else row)
-    result = np.array(rows)
-    result.flags.writeable = False
-    return result
+def routing_row(name: str, values: Any, stations: int) -> Floats:
+    """Chances that sum to at most 1. A row within rounding of 1 is scaled to 1."""
+    row = np.array([check.nonnegative(name, p) for p in listed(name, values, stations)])
+    if row.sum() > 1 + SUM_TOLERANCE:
+        raise ValueError(f"{name} sums to {row.sum():.10g}, which is more than 1")
+    return row / row.sum() if 1e-14 < abs(row.sum() - 1) <= SUM_TOLERANCE else row
 
 
 def exits(routing: Floats) -> Floats:
     """What each row of a checked routing matrix lacks of 1."""
     lack = 1 - routing.sum(axis=1)
     return np.where(lack > 1e-12, lack, 0.0)
-
-
-def reaches(routing: Floats) -> NDArray[np.bool_]:
-    """Entry (i, j) says whether a customer at i can ever be at j."""
-    reach = (routing > 0) | np.eye(len(routing), dtype=bool)
-    for _ in range(len(routing).bit_length()):  # each squaring doubles the length of the paths
-        reach = reach.astype(float) @ reach > 0
-    return reach
 
 
 def counts(name: str, values: Any) -> NDArray[np.int64]:

@@ -57,24 +57,23 @@ class ClosedNetwork(Network):
                 f"the routing row of {self._label(i)} sums to {self.routing[i].sum():.10g}; "
                 "nobody leaves a closed network, so every row must sum to 1"
             )
-        reach = arguments.reaches(self.routing)
-        first, *others = np.flatnonzero((reach <= reach.T).all(axis=1)).tolist()  # recurrent ones
+        chain = self._chain
+        first, *others = (c[0] for c in chain.classes() if chain.recurrence(c[0]) != "transient")
         for i in others:
-            if not reach[first, i]:
-                raise ValueError(
-                    f"routing never leads from {self._label(first)} to {self._label(i)} or back, "
-                    "so the long run depends on where the customers start"
-                )
+            raise ValueError(
+                f"routing never leads from {self._label(first)} to {self._label(i)} or back, "
+                "so the long run depends on where the customers start"
+            )
 
     @cached_property
-    def _visits(self) -> Floats:
-        v = MarkovChain(self.routing).stationary()
-        return v / v[np.flatnonzero(v)[0]]
+    def _chain(self) -> MarkovChain:
+        return MarkovChain(self.routing)
 
     @property
     def visits(self) -> Floats:
         """v = v R, scaled to 1 at the first station that is visited in the long run."""
-        return self._visits.copy()
+        v = self._chain.stationary()
+        return v / v[np.flatnonzero(v)[0]]
 
     @property
     def demands(self) -> Floats:
@@ -86,9 +85,9 @@ class ClosedNetwork(Network):
         """The index of the station with the largest v_i / μ_i(J), which limits the throughput."""
         return int(np.argmax(self._strain))
 
-    @property
+    @cached_property
     def _strain(self) -> Floats:
-        return np.array([v / self.rate(i, self.population) for i, v in enumerate(self._visits)])
+        return np.array([v / self.rate(i, self.population) for i, v in enumerate(self.visits)])
 
     # The product form. The visits are divided by the largest strain, which takes the unit of time
     # out of every number, and f and g are kept as logarithms.
@@ -97,7 +96,7 @@ class ClosedNetwork(Network):
     def _log_f(self) -> list[Floats]:
         most = int((MOST_WORK / len(self.servers)) ** 0.5)
         check.whole(f"population, with {len(self.servers)} stations,", self.population, most=most)
-        flows = self._visits / self._strain.max()
+        flows = self.visits / self._strain.max()
         return [self._log_factors(i, flow, self.population) for i, flow in enumerate(flows)]
 
     @cached_property
@@ -151,12 +150,12 @@ class ClosedNetwork(Network):
     def throughput(self) -> Floats:
         """λ_i = v_i g(J − 1) / g(J)."""
         log_g = self._log_g[-1]
-        return self._visits * np.exp(log_g[-2] - log_g[-1]) / self._strain.max()
+        return self.visits * np.exp(log_g[-2] - log_g[-1]) / self._strain.max()
 
     @property
     def mean_cycle(self) -> float:
         """The mean time between a customer's visits to the first station that is visited."""
-        return float(self.population / self.throughput[np.flatnonzero(self._visits)[0]])
+        return float(self.population / self.throughput[np.flatnonzero(self.visits)[0]])
 
     @property
     def prob_wait(self) -> Floats:
@@ -179,7 +178,7 @@ class ClosedNetwork(Network):
         >>> net.mva().throughput[:, 0].round(4)
         array([0.6667, 0.8571])
         """
-        v, log_f = self._visits, self._log_f
+        v, log_f = self.visits, self._log_f
         population = np.arange(1, self.population + 1)
         T = np.tile(self._lone_service, (self.population, 1))
         single = np.zeros(len(v))

@@ -1,8 +1,9 @@
 """What open and closed networks share: stations, routing, and the product form's factors."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ State = tuple[int, ...]
 
 #: The most states that ``states`` lists, and the most that ``markov_process`` takes.
 MOST_LISTED, MOST_SOLVED = 1_000_000, 2_000
+MOST_SERVERS = 1_000_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -32,12 +34,31 @@ class Network(Model):
     names: Any = None
 
     def __post_init__(self) -> None:
-        rates = arguments.listed("service_rates", self.service_rates)
-        self._set(names=arguments.names(self.names, len(rates)))
-        labels = [self._label(i) for i in range(len(rates))]
-        self._set(service_rates=tuple(map(arguments.service_rate, rates, labels)))
-        self._set(servers=arguments.servers(self.servers, self.service_rates, labels))
-        self._set(routing=arguments.routing(self.routing, labels))
+        count = len(rates := arguments.listed("service_rates", self.service_rates))
+        if self.names is not None:
+            names = arguments.listed("names", self.names, count)
+            if not all(isinstance(name, str) for name in names):
+                raise TypeError(f"names must be strings, not {self.names!r:.80}")
+            self._set(names=tuple(map(str, names)))
+        self._set(service_rates=rates)
+        if not arguments.is_list(self.servers):
+            self._set(servers=[self.servers] * count)
+        self._check("service_rates", arguments.service_rate)
+        self._check("servers", partial(check.whole_or_infinite, least=1, most=MOST_SERVERS))
+        self._check("routing", partial(arguments.routing_row, stations=count), "the routing row")
+        self._set(routing=np.array(self.routing))
+        self.routing.flags.writeable = False
+        for i, (mu, s) in enumerate(zip(self.service_rates, self.servers, strict=True)):
+            if isinstance(mu, tuple) and s != 1:
+                raise ValueError(
+                    f"servers of {self._label(i)} must be 1: its list of rates is for all of it"
+                )
+
+    def _check(self, field: str, clean: Callable[[str, Any], Any], name: str = "") -> None:
+        """Replace each station's entry of a field by its checked value."""
+        given = enumerate(arguments.listed(field, getattr(self, field), len(self.service_rates)))
+        entries = (clean(f"{name or field} of {self._label(i)}", value) for i, value in given)
+        self._set(**{field: tuple(entries)})
 
     @property
     def throughput(self) -> Floats:

@@ -12,7 +12,14 @@ from lecturelib import validation as check
 from lecturelib.markov.chain import MarkovChain
 from lecturelib.markov.process import MarkovProcess
 from lecturelib.networks import arguments
-from lecturelib.networks.network import MOST_LISTED, MOST_SOLVED, Network, State, placements
+from lecturelib.networks.network import (
+    MOST_LISTED,
+    MOST_SERVERS,
+    MOST_SOLVED,
+    Network,
+    State,
+    placements,
+)
 from lecturelib.queues.count_law import Count
 from lecturelib.queues.station import reach
 from lecturelib.validation import Floats, UnstableError
@@ -40,14 +47,11 @@ class OpenNetwork(Network):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        given = arguments.listed("arrival_rates", self.arrival_rates, len(self.servers))
-        gamma = [
-            check.nonnegative(f"arrival_rates of {self._label(i)}", x) for i, x in enumerate(given)
-        ]
-        self._set(arrival_rates=check.vector("arrival_rates", gamma))
-        if not any(gamma):
+        self._check("arrival_rates", check.nonnegative)
+        self._set(arrival_rates=check.vector("arrival_rates", self.arrival_rates))
+        if not self.arrival_rates.any():
             raise ValueError("arrival_rates are all 0; a network without arrivals is closed")
-        way_out = arguments.reaches(self.routing) @ arguments.exits(self.routing)
+        way_out = self._chain.hitting_probabilities(len(self.servers))
         for i in np.flatnonzero(way_out == 0).tolist():
             raise ValueError(
                 f"nobody can leave the network from {self._label(i)}: its routing row, and that of "
@@ -55,22 +59,21 @@ class OpenNetwork(Network):
             )
 
     @cached_property
-    def _visits(self) -> Floats:
-        """With the outside as one more station, routing is a Markov chain: count its visits."""
+    def _chain(self) -> MarkovChain:
+        """With the outside as one more station, routing is a Markov chain."""
         outside = np.r_[self.arrival_rates / self.arrival_rates.sum(), 0]
-        inside = np.c_[self.routing, arguments.exits(self.routing)]
-        pi = MarkovChain(np.vstack([inside, outside])).stationary()
-        return pi[:-1] / pi[-1]
+        return MarkovChain(np.vstack([np.c_[self.routing, arguments.exits(self.routing)], outside]))
 
     @property
     def visits(self) -> Floats:
         """v_i = λ_i / Σ γ: the mean number of visits that a customer pays to station i."""
-        return self._visits.copy()
+        pi = self._chain.stationary()
+        return pi[:-1] / pi[-1]
 
     @property
     def flows(self) -> Floats:
         """The solution of λ = γ + λ R, whether or not the stations can carry it."""
-        return self._visits * self.arrival_rates.sum()
+        return self.visits * self.arrival_rates.sum()
 
     @property
     def loads(self) -> Floats:
@@ -103,7 +106,7 @@ class OpenNetwork(Network):
         for i, (flow, rho) in enumerate(zip(self.throughput, self.loads, strict=True)):
             mu, s = self.service_rates[i], self.servers[i]
             if s == math.inf:
-                if (a := flow / mu) > arguments.MOST_SERVERS:
+                if (a := flow / mu) > MOST_SERVERS:
                     raise ValueError(f"{self._label(i)} holds {a:.4g} customers; the limit is 1e6")
                 s = int(a + reach(a))
             logs = self._log_factors(i, flow, len(mu) if isinstance(mu, tuple) else s)

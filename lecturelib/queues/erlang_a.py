@@ -9,7 +9,7 @@ from scipy.special import gammainc, hyp1f1
 
 from lecturelib.distributions.base import Law
 from lecturelib.queues.station import Station, product_solution, reach, states_up_to
-from lecturelib.validation import Floats, nonnegative, positive, whole
+from lecturelib.validation import Floats, whole
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,12 +30,8 @@ class ErlangA(Station):
     patience_rate: float
 
     def __post_init__(self) -> None:
-        self._set(
-            arrival_rate=nonnegative("arrival_rate", self.arrival_rate),
-            service_rate=positive("service_rate", self.service_rate),
-            servers=whole("servers", self.servers, least=1),
-            patience_rate=positive("patience_rate", self.patience_rate),
-        )
+        whole("servers", self.servers, least=1)
+        super().__post_init__()
 
     @cached_property
     def _pi(self) -> Floats:

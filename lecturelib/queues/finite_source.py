@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lecturelib.queues.station import MOST_STATES, Station, product_solution
-from lecturelib.validation import Floats, positive, whole, whole_or_infinite
+from lecturelib.validation import Floats, whole
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,13 +30,8 @@ class FiniteSource(Station):
     waiting_room: float = math.inf
 
     def __post_init__(self) -> None:
-        self._set(
-            sources=whole("sources", self.sources, least=1, most=MOST_STATES),
-            request_rate=positive("request_rate", self.request_rate),
-            service_rate=positive("service_rate", self.service_rate),
-            servers=whole_or_infinite("servers", self.servers, least=1),
-            waiting_room=whole_or_infinite("waiting_room", self.waiting_room),
-        )
+        self._set(sources=whole("sources", self.sources, least=1, most=MOST_STATES))
+        super().__post_init__()
 
     def _law(self, sources: int, room: float) -> Floats:
         n = np.arange(min(sources, self.servers + room))

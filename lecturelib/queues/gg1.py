@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from lecturelib.distributions.adapter import as_law
 from lecturelib.distributions.base import Law
 from lecturelib.distributions.discrete import Deterministic
 from lecturelib.distributions.gamma import Gamma
@@ -36,14 +35,6 @@ class GG1(SingleServer):
 
     interarrival: Any
     service: Any
-
-    def __post_init__(self) -> None:
-        self._set(
-            interarrival=as_law(self.interarrival, "interarrival"),
-            service=as_law(self.service, "service"),
-        )
-        positive("the mean of interarrival", self.interarrival.mean())
-        positive("the mean of service", self.service.mean(), infinite=True)
 
     @property
     def prob_wait(self) -> float:

@@ -4,12 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from lecturelib.distributions.adapter import as_law
 from lecturelib.distributions.gamma import Exponential
 from lecturelib.queues.erlang import require_stable
 from lecturelib.queues.mmsk import MMsK
 from lecturelib.queues.model import Model
-from lecturelib.validation import one_of, positive, whole_or_infinite
+from lecturelib.validation import one_of, positive
 
 DISCIPLINES = ("fcfs", "lcfs", "lcfs-pr", "random", "rr", "ps", "las", "srpt")
 NON_PREEMPTIVE = ("fcfs", "lcfs", "random")
@@ -37,14 +36,7 @@ class GGs(Model):
     quantum: float | None = None
 
     def __post_init__(self) -> None:
-        self._set(
-            interarrival=as_law(self.interarrival, "interarrival"),
-            service=as_law(self.service, "service"),
-            servers=whole_or_infinite("servers", self.servers, least=1),
-            waiting_room=whole_or_infinite("waiting_room", self.waiting_room),
-        )
-        positive("the mean of interarrival", self.interarrival.mean())
-        positive("the mean of service", self.service.mean(), infinite=True)
+        super().__post_init__()
         one_of("discipline", self.discipline, DISCIPLINES)
         if (self.discipline == "rr") != (self.quantum is not None):
             raise ValueError("quantum must be given for discipline 'rr', and for no other")

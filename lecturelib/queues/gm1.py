@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from lecturelib.distributions.adapter import as_law
 from lecturelib.distributions.base import Law
 from lecturelib.distributions.gamma import Exponential
 from lecturelib.queues.count_law import Count
 from lecturelib.queues.single_server import SingleServer
 from lecturelib.queues.waits import Sometimes, residual_transform
-from lecturelib.validation import positive
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,13 +25,6 @@ class GM1(SingleServer):
 
     interarrival: Any
     service_rate: float
-
-    def __post_init__(self) -> None:
-        self._set(
-            interarrival=as_law(self.interarrival, "interarrival"),
-            service_rate=positive("service_rate", self.service_rate),
-        )
-        positive("the mean of interarrival", self.interarrival.mean())
 
     @property
     def prob_wait(self) -> float:

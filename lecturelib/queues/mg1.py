@@ -5,18 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from lecturelib.distributions.adapter import as_law
 from lecturelib.distributions.base import Law
+from lecturelib.queues.inverted import Inverted
 from lecturelib.queues.lattice import on_lattice
 from lecturelib.queues.mg1_lattice import LatticeBusyPeriod, LatticeFcfsWait, LatticeLcfsWait
-from lecturelib.queues.mg1_laws import (
-    BusyPeriod,
-    FcfsWait,
-    InSystem,
-    Inverted,
-    InvertedResponse,
-    LcfsWait,
-)
+from lecturelib.queues.mg1_laws import BusyPeriod, FcfsWait, InSystem, InvertedResponse, LcfsWait
 from lecturelib.queues.mg1_transforms import Transforms
 from lecturelib.queues.single_server import SingleServer
 from lecturelib.queues.waits import MOST_STEPS, DiscreteResponse
@@ -43,11 +36,8 @@ class MG1(SingleServer):
     discipline: str = "fcfs"
 
     def __post_init__(self) -> None:
-        self._set(
-            arrival_rate=positive("arrival_rate", self.arrival_rate),
-            service=as_law(self.service, "service"),
-        )
-        positive("the mean of service", self.service.mean(), infinite=True)
+        positive("arrival_rate", self.arrival_rate)
+        super().__post_init__()
         one_of("discipline", self.discipline, ("fcfs", "lcfs"))
 
     @property

@@ -11,14 +11,9 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln, xlogy
 
+from lecturelib.queues.inverted import MOST_COEFFICIENTS, CountTail
 from lecturelib.queues.lattice import LadderTail, LatticeLaw, steps_in, tail_sums
-from lecturelib.queues.mg1_laws import (
-    MOST_COEFFICIENTS,
-    BusyPeriod,
-    CountTail,
-    FcfsWait,
-    LcfsWait,
-)
+from lecturelib.queues.mg1_laws import BusyPeriod, FcfsWait, LcfsWait
 from lecturelib.queues.mg1_transforms import Transforms
 from lecturelib.queues.waits import DiscreteResponse, within
 from lecturelib.validation import Floats
@@ -74,10 +69,11 @@ class LatticeLcfsWait(LcfsWait):
 
     def __init__(self, queue: Transforms, step: float, probs: Floats):
         super().__init__(queue)
-        self._step, self._probs = step, probs
+        self._step, self._probs, self._rate = step, probs, queue.lam * probs[1:].sum()
 
     def _sf(self, x: Floats) -> Floats:
-        return self._expect(x, lambda t, n: np.maximum(n / t - 1, 0), self._early(x))
+        early = self._queue.rho + np.expm1(-self._rate * x)
+        return self._expect(x, lambda t, n: np.maximum(n / t - 1, 0), early)
 
     def _pdf(self, x: Floats) -> Floats:
         def weight(t: float, n: Floats) -> Floats:
@@ -87,19 +83,15 @@ class LatticeLcfsWait(LcfsWait):
             index = np.where((done < 0) | (done >= len(longer)), -1, done).astype(int)
             return self._lam * (1 - n / t) * longer[index]
 
-        rate = self._lam * self._probs[1:].sum()
-        return self._expect(x, weight, rate * np.exp(-rate * x))
-
-    def _early(self, x: Floats) -> Floats:
-        return self._queue.rho + np.expm1(-self._lam * self._probs[1:].sum() * x)
+        return self._expect(x, weight, self._rate * np.exp(-self._rate * x))
 
     def _expect(self, x: Floats, weight: Any, within_first_step: Floats) -> Floats:
         """E weight(t, X(t)). X(t) is tilted until its mean is t, since those values count."""
-        tilt, decay = np.array(self._queue._branch_point) * self._step
+        tilt, decay = np.array(self._queue.branch_point) * self._step
         sizes = np.arange(len(self._probs))
         rates = self._lam * self._step * self._probs * np.exp(tilt * sizes)
         result = np.where(x < self._step, within_first_step, 0.0)
-        for i in np.flatnonzero((x >= self._step) & (self._queue.busy_decay * x < 700)):
+        for i in np.flatnonzero((x >= self._step) & (self._decay_rate() * x < 700)):
             within(t := x[i] / self._step, MOST_COEFFICIENTS)
             reach = 1.1 * t + 10 * math.sqrt(t * (rates @ sizes**2)) + 16 * len(sizes)
             n = np.arange(2 ** math.ceil(math.log2(reach)))
@@ -115,7 +107,7 @@ class LatticeBusyPeriod(LatticeLaw):
 
     def __init__(self, queue: Transforms, step: float, most: int = MOST_COEFFICIENTS):
         self._step, self._smooth = step, BusyPeriod(queue)
-        rate, decay = queue._branch_point
+        rate, decay = queue.branch_point
 
         def series(z: Any) -> Any:
             theta = -np.log(z) / step

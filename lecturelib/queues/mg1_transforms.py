@@ -1,7 +1,6 @@
 """The Pollaczek–Khinchine transforms of M/G/1, and the busy period's."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,23 +8,19 @@ import numpy as np
 
 from lecturelib.distributions.base import Law
 from lecturelib.distributions.discrete import listed
-from lecturelib.queues.waits import moment_of_ladder, residual_transform
+from lecturelib.queues.waits import residual_transform
 from lecturelib.validation import Floats
 
 
-@dataclass(frozen=True)
 class Transforms:
     """Formulas for a stable queue. A "tail" is (1 − L(θ))/θ, the transform of P(X > t).
 
     They take flat arrays, and are arranged so that nothing cancels near θ = 0 or ρ = 1.
     """
 
-    lam: float
-    service: Law
-
-    @cached_property
-    def rho(self) -> float:
-        return self.lam * self.service.mean()
+    def __init__(self, lam: float, service: Law):
+        self.lam, self.service, self.mean = lam, service, service.mean()
+        self.rho = lam * self.mean
 
     @cached_property
     def discrete(self) -> bool:
@@ -46,7 +41,7 @@ class Transforms:
         Iterating the equation always converges. A secant step is taken instead, which is much
         quicker, wherever it stays in the half-plane in which the solution is the only one.
         """
-        edge = 0.0 if (theta.real >= 0).all() else -self._branch_point[0]
+        edge = 0.0 if (theta.real >= 0).all() else -self.branch_point[0]
         result, todo = theta + self.lam, np.arange(theta.size)
         old = result.copy()
         old_miss = old * self.slack(old) - theta
@@ -77,37 +72,20 @@ class Transforms:
             low, high = rates[count : count + 2]
         return float(low)
 
-    @property
-    def busy_decay(self) -> float:
-        """As `fcfs_decay`, for the busy period and the LCFS wait."""
-        return self._branch_point[1]
-
     @cached_property
-    def _branch_point(self) -> tuple[float, float]:
-        """−ξ and −θ where θ = ξ − λ + λ L_S(ξ) is least."""
+    def branch_point(self) -> tuple[float, float]:
+        """−ξ and −θ where θ = ξ − λ + λ L_S(ξ) is least. Busy periods decay at that rate −θ."""
         if not self.fcfs_decay:
             return 0.0, 0.0
         rates = np.linspace(0, self.fcfs_decay, 200)[1:]
         depth = rates * self.slack(-rates).real
         return float(rates[depth.argmax()]), float(depth.max())
 
-    def fcfs_moment(self, k: int) -> float:
-        """E Wᵏ. The ladder heights are residual service times."""
-        heights = [self.lam * self.service.moment(j + 1) / (j + 1) for j in range(1, k + 1)]
-        return moment_of_ladder(heights, 1 - self.rho)
+    def residual_moments(self, k: int) -> list[float]:
+        """ρ E Rʲ = λ E Sʲ⁺¹ / (j + 1) for j = 0, …, k, where R is the residual service time."""
+        return [self.lam * self.service.moment(j + 1) / (j + 1) for j in range(k + 1)]
 
-    def lcfs_moment(self, k: int) -> float:
-        """E Wᵏ: W is the busy period that a residual service time starts, or 0."""
-        return self._clearing([self.lam * m / (j + 1) for j, m in enumerate(self._moments(k + 1))])
-
-    def busy_moment(self, k: int) -> float:
-        """E Bᵏ."""
-        return self._clearing([1.0, *self._moments(k)])
-
-    def _moments(self, k: int) -> list[float]:
-        return [self.service.moment(j) for j in range(1, k + 1)]
-
-    def _clearing(self, work: list[float]) -> float:
+    def clearing_moment(self, work: list[float]) -> float:
         """The k-th moment of the time to clear work with moments 0, …, k, arrivals included.
 
         Its transform is that of the work at ξ(θ). Both are expanded in powers of −θ.
@@ -124,6 +102,7 @@ class Transforms:
             return series
 
         xi, theta = np.zeros(k + 1), np.eye(k + 1)[1]
+        higher = [0, 0, *map(self.service.moment, range(2, k + 1))]
         for _ in range(k):  # each round makes one more coefficient right
-            xi = (theta + self.lam * at_xi([0, 0, *self._moments(k)[1:]])) / (1 - self.rho)
+            xi = (theta + self.lam * at_xi(higher)) / (1 - self.rho)
         return math.factorial(k) * at_xi(work)[k]

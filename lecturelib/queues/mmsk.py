@@ -11,7 +11,7 @@ from lecturelib.queues.count_law import Count
 from lecturelib.queues.erlang import require_stable
 from lecturelib.queues.stage_laws import Stages
 from lecturelib.queues.station import Station, product_solution, reach, states_up_to
-from lecturelib.validation import Floats, nonnegative, positive, whole_or_infinite
+from lecturelib.validation import Floats, nonnegative, whole_or_infinite
 
 
 @dataclass(frozen=True, kw_only=True, init=False)
@@ -41,8 +41,9 @@ class MMsK(Station):
         waiting_room: float = math.inf,
         capacity: float | None = None,
     ) -> None:
-        servers = whole_or_infinite("servers", servers, least=1)
-        waiting_room = whole_or_infinite("waiting_room", waiting_room)
+        self._set(arrival_rate=arrival_rate, service_rate=service_rate)
+        self._set(servers=servers, waiting_room=waiting_room)
+        self.__post_init__()
         if capacity is not None:
             if waiting_room != math.inf:
                 raise TypeError("give waiting_room or capacity (servers + waiting_room), not both")
@@ -52,13 +53,7 @@ class MMsK(Station):
                     f"capacity counts those in service too, so it must be at least "
                     f"servers = {servers}, not {capacity}"
                 )
-            waiting_room = capacity - servers if capacity < math.inf else math.inf
-        self._set(
-            arrival_rate=nonnegative("arrival_rate", arrival_rate),
-            service_rate=positive("service_rate", service_rate),
-            servers=servers,
-            waiting_room=waiting_room,
-        )
+            self._set(waiting_room=capacity - self.servers if capacity < math.inf else math.inf)
 
     @property
     def _load(self) -> float:

@@ -1,10 +1,16 @@
-"""What every model shares: the names of its measures, and how it shows in a notebook."""
+"""What every model shares: the names of its fields and measures, and how it shows in a notebook."""
 
 import dataclasses
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from lecturelib.distributions.adapter import as_law
+from lecturelib.distributions.base import Law
 from lecturelib.tables import Table
+from lecturelib.validation import nonnegative, positive, whole_or_infinite
 
 #: The words in which every model, and every simulation, answers.
 MEASURES = {
@@ -19,6 +25,25 @@ MEASURES = {
 }
 
 
+def _time(name: str, value: Any) -> Law:
+    law = as_law(value, name)
+    positive(f"the mean of {name}", law.mean(), infinite=name == "service")
+    return law
+
+
+#: A field means the same in every model of one station, and gets the same check.
+CHECKS: dict[str, Callable[[str, Any], Any]] = {
+    "arrival_rate": nonnegative,
+    "service_rate": positive,
+    "request_rate": positive,
+    "patience_rate": positive,
+    "interarrival": _time,
+    "service": _time,
+    "servers": partial(whole_or_infinite, least=1),
+    "waiting_room": whole_or_infinite,
+}
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Model:
     """An immutable description of a system. Its measures are properties named as in MEASURES."""
@@ -26,10 +51,13 @@ class Model:
     #: What the entries of an array-valued measure stand for.
     _part = "station"
 
+    def __post_init__(self) -> None:
+        given = vars(self).items()
+        self._set(**{name: CHECKS[name](name, value) for name, value in given if name in CHECKS})
+
     def _set(self, **cleaned: object) -> None:
         """Replace fields by their validated values; for ``__post_init__`` alone."""
-        for name, value in cleaned.items():
-            object.__setattr__(self, name, value)
+        vars(self).update(cleaned)
 
     def _table(self) -> Table:
         """The measures that exist, and the reason if some do not."""

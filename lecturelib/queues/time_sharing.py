@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lecturelib import validation as check
-from lecturelib.distributions.adapter import as_law
 from lecturelib.distributions.arguments import amounts, plain
 from lecturelib.distributions.base import Law
 from lecturelib.distributions.discrete import listed
@@ -51,12 +50,9 @@ class TimeSharing(SingleServer):
     discipline: str
 
     def __post_init__(self) -> None:
-        self._set(
-            arrival_rate=check.positive("arrival_rate", self.arrival_rate),
-            service=as_law(self.service, "service"),
-            discipline=check.one_of("discipline", self.discipline, DISCIPLINES),
-        )
-        check.positive("the mean of service", self.service.mean(), infinite=True)
+        check.positive("arrival_rate", self.arrival_rate)
+        check.one_of("discipline", self.discipline, DISCIPLINES)
+        super().__post_init__()
 
     @property
     def _rate_and_size(self) -> tuple[float, float]:
@@ -142,15 +138,10 @@ class TimeSharing(SingleServer):
 
     def _checked(self, u: ArrayLike) -> Floats:
         sizes = amounts("u", u)
-        if self.discipline in ("las", "srpt") and self._endless:
-            check.whole(
-                "u, for so long a list of values,", math.ceil(sizes.max(initial=0)), most=2**16 - 1
-            )
+        cut_short = self._law is not self.service and not self.service._atoms()
+        if self.discipline in ("las", "srpt") and cut_short and sizes.max(initial=0) >= 2**16:
+            raise ValueError(f"u must be below {2**16:,} for {self.service!r}")
         return sizes
-
-    @cached_property
-    def _endless(self) -> bool:
-        return self._law is not self.service and not self.service._atoms()
 
     @cached_property
     def _law(self) -> Law:

@@ -113,7 +113,7 @@ def test_prob_wait_for_exponential_jobs():
 
 
 def test_sizes_beyond_the_listed_values_are_refused():
-    with pytest.raises(ValueError, match="u, .* at most 65,535"):
+    with pytest.raises(ValueError, match="u must be below 65,536"):
         queue(stats.zipf(3.5), "las").response_given_size(1e6)
 
 
