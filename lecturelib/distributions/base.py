@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,8 @@ from lecturelib.validation import Floats, numbers, whole
 
 if TYPE_CHECKING:
     from lecturelib.distributions.phase_type import PhaseType
+
+HIGHEST_MOMENT = 100
 
 
 class Law:
@@ -47,12 +50,15 @@ class Law:
 
     def moment(self, k: int) -> float:
         """E Xᵏ, which may be infinite."""
-        k = whole("k", k)
-        return float(self._moment(k)) if k else 1.0
+        k = whole("k", k, most=HIGHEST_MOMENT)
+        with suppress(OverflowError), np.errstate(all="ignore"):
+            if (value := float(self._moment(k)) if k else 1.0) >= 0:
+                return value
+        raise ValueError(f"moment {k} does not fit in a float: lower k, or change the unit of time")
 
     def limited_moment(self, k: int, u: ArrayLike) -> Any:
         """E min(X, u)ᵏ = ∫₀ᵘ k xᵏ⁻¹ P(X > x) dx: the moment of X cut off at u."""
-        k, u = whole("k", k, least=1), amounts("u", u, infinite=True)
+        k, u = whole("k", k, least=1, most=HIGHEST_MOMENT), amounts("u", u, infinite=True)
         uncut = self.moment(k) if np.isinf(u).any() else 0.0
         return self._at(u, lambda u: self._limited_moment(k, u), 0.0, uncut)
 
@@ -229,6 +235,9 @@ class Law:
         if not name.startswith("_"):
             raise AttributeError(f"a law cannot be changed: build a new one with another {name}")
         super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
 
     def _key(self) -> object:
         values = tuple(np.asarray(value).tobytes() for value in self._arguments().values())

@@ -1,7 +1,7 @@
 """The gamma law and its special cases, Erlang and exponential."""
 
 import math
-from typing import Any, Never
+from typing import Any, Never, TypeGuard
 
 import numpy as np
 from scipy import special
@@ -109,3 +109,8 @@ class Exponential(Erlang):
 
     def _arguments(self) -> dict[str, Any]:
         return {"rate": self.rate}
+
+
+def is_memoryless(law: Law) -> TypeGuard[Gamma]:
+    """Whether the law is exponential, be it under the name of Erlang or Gamma."""
+    return isinstance(law, Gamma) and law.shape == 1

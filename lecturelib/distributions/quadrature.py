@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -36,8 +37,9 @@ def integral(g: Callable[[Floats], Floats], edges: Floats, u: Floats) -> Floats:
     """∫₀ᵘ g(x) dx for each u, if g is smooth between the edges, of which the first is 0."""
     panel = np.searchsorted(edges, u, side="right") - 1
     last = panel.max(initial=0)
-    x, weights = gauss(np.r_[edges[:last], edges[panel]], np.r_[edges[1 : last + 1], u])
-    parts = (g(x) * weights).sum(axis=1)
+    start, end = np.r_[edges[:last], edges[panel]], np.r_[edges[1 : last + 1], u]
+    pieces = zip(*(np.array_split(x, 1 + x.size // 5000) for x in (start, end)), strict=True)
+    parts = np.concatenate([(g(x) * w).sum(axis=1) for x, w in starmap(gauss, pieces)])
     return np.r_[0, np.cumsum(parts[:last])][panel] + parts[last:]
 
 

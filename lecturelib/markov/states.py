@@ -26,8 +26,10 @@ class FiniteStates:
     _arrows: Floats  # the matrix, with zeros on its diagonal
     _index: dict[Any, int]
 
-    def __setattr__(self, name: str, value: object) -> None:
+    def __setattr__(self, name: str, value: object = None) -> None:
         raise AttributeError(f"a {type(self).__name__} cannot be changed: build a new one")
+
+    __delattr__ = __setattr__
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} on {len(self.states)} states>"

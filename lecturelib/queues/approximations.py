@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtr
 
+from lecturelib.distributions.arguments import amounts, plain
 from lecturelib.distributions.base import Law
 from lecturelib.distributions.discrete import Deterministic
 from lecturelib.distributions.gamma import Exponential
-from lecturelib.queues.bounds import gauss_rule
+from lecturelib.distributions.quadrature import gauss_rule
 from lecturelib.queues.erlang import erlang_c, require_stable
 from lecturelib.queues.ggs import NON_PREEMPTIVE, GGs
 from lecturelib.queues.mmsk import MMsK
@@ -58,11 +59,7 @@ def fluid(queue: Any, t: ArrayLike, *, start: float = 0) -> Any:
     >>> fluid(MMsK(arrival_rate=1, service_rate=3), [0, 2, 9], start=10)
     array([10.,  6.,  0.])
     """
-    times = numbers("t", t)
-    if (times < 0).any():
-        raise ValueError(f"t must be 0 or more, not {times.min():g}")
-    backlog = np.maximum(nonnegative("start", start) + _drift(queue) * times, 0)
-    return backlog if times.ndim else float(backlog)
+    return plain(np.maximum(nonnegative("start", start) + _drift(queue) * amounts("t", t), 0))
 
 
 def drain_time(queue: Any, *, start: float) -> float:
@@ -98,14 +95,12 @@ def rush_hour(
     middles = (times[:-1] + times[1:]) / 2
 
     def rates(name: str, given: Any) -> Floats:
-        values = numbers(name, given(middles) if callable(given) else given)
+        values = amounts(name, given(middles) if callable(given) else given)
         if values.shape not in ((), middles.shape):
             raise ValueError(
                 f"{name} must have one entry for each of the {middles.size} intervals, "
                 f"not {values.size}"
             )
-        if (values < 0).any():
-            raise ValueError(f"{name} must be 0 or more, not {values.min():g}")
         return values
 
     net = rates("arrival_rate", arrival_rate) - rates("service_rate", service_rate)

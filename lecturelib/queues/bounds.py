@@ -8,7 +8,7 @@ import numpy as np
 
 from lecturelib.distributions.base import Law
 from lecturelib.distributions.discrete import listed
-from lecturelib.distributions.quadrature import gauss_rule as gauss_rule
+from lecturelib.distributions.quadrature import gauss_rule
 from lecturelib.distributions.roots import first_root
 from lecturelib.validation import Floats
 

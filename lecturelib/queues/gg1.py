@@ -7,7 +7,7 @@ from typing import Any
 
 from lecturelib.distributions.base import Law
 from lecturelib.distributions.discrete import Deterministic
-from lecturelib.distributions.gamma import Gamma
+from lecturelib.distributions.gamma import is_memoryless
 from lecturelib.queues import lindley
 from lecturelib.queues.bounds import Bounds
 from lecturelib.queues.factorisation import Factorisation
@@ -56,6 +56,13 @@ class GG1(SingleServer):
     def response(self) -> Law:
         """The law of T = W + S."""
         return self._laws[1]
+
+    @property
+    def in_system(self) -> Law:
+        """The law of N at a random instant, if one of the laws is exponential."""
+        if self._twin is None:
+            raise AttributeError("in_system needs an exponential law: use ll.simulate(model)")
+        return self._twin.in_system
 
     @property
     def zeros(self) -> Any:
@@ -107,19 +114,23 @@ class GG1(SingleServer):
         return Factorisation(gap, service, self.interarrival.mean() - self.service.mean())
 
     @cached_property
+    def _twin(self) -> GM1 | MG1 | None:
+        if is_memoryless(self.service):
+            return GM1(interarrival=self.interarrival, service_rate=self.service.rate)
+        if is_memoryless(self.interarrival):
+            return MG1(arrival_rate=self.interarrival.rate, service=self.service)
+        return None
+
+    @cached_property
     def _laws(self) -> tuple[Law, Law]:
         self._require_stable()
         gap, service = self.interarrival, self.service
         if self._nobody_waits:
             return Deterministic(0), service
-        if isinstance(service, Gamma) and service.shape == 1:
-            gm1 = GM1(interarrival=gap, service_rate=service.rate)
-            return gm1.wait, gm1.response
-        if gap.phase_type() and service.phase_type():
+        if gap.phase_type() and service.phase_type() and not is_memoryless(service):
             return self._factors.wait(), self._factors.response()
-        if isinstance(gap, Gamma) and gap.shape == 1:
-            mg1 = MG1(arrival_rate=gap.rate, service=service)
-            return mg1.wait, mg1.response
+        if self._twin:
+            return self._twin.wait, self._twin.response
         if lattice := on_lattice(gap, service):
             wait = LatticeWait(lattice[0], *lattice[1])
             return wait, DiscreteResponse(wait, service)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from lecturelib.distributions.gamma import Exponential
+from lecturelib.distributions.gamma import is_memoryless
 from lecturelib.queues.erlang import require_stable
 from lecturelib.queues.mmsk import MMsK
 from lecturelib.queues.model import Model
@@ -69,8 +69,7 @@ class GGs(Model):
             return getattr(MMsK(**rates, servers=math.inf), measure)
         if unlimited:
             require_stable(self.servers, self._load)
-        poisson = isinstance(self.interarrival, Exponential)
-        memoryless = isinstance(self.service, Exponential)
+        poisson, memoryless = is_memoryless(self.interarrival), is_memoryless(self.service)
         if (
             (unlimited and measure in ("utilization", "throughput", "prob_loss"))  # all are served
             or (poisson and self.waiting_room == 0 and self._load < math.inf)  # insensitivity

@@ -48,10 +48,10 @@ class Stages(Law):
     def var(self) -> float:
         """(E k + Var k) / rate²."""
         stages = self._probs @ self._k
-        return float(stages + self._probs @ (self._k - stages) ** 2) / self._rate**2
+        return float(stages + self._probs @ (self._k - stages) ** 2) / self._rate / self._rate
 
     def _moment(self, k: int) -> float:
-        return float(self._probs @ poch(self._k, k)) / self._rate**k
+        return float(self._probs @ poch(self._k, k)) * (1 / self._rate) ** k
 
     def _tails(self, t: Floats) -> tuple[Floats, Floats]:
         """P(W ≤ t) and P(W > t). The smaller is summed, and the other is 1 minus it."""

@@ -63,3 +63,19 @@ def test_a_light_load_keeps_its_digits():
 
 def test_a_model_past_its_limit_still_shows():
     assert "the limit is" in ll.MMsK(arrival_rate=1, service_rate=1, capacity=1e9)._repr_html_()
+
+
+def test_an_exponential_law_is_known_under_any_name():
+    one = {"interarrival": stats.gamma(1, scale=2), "service": ll.Erlang(1, rate=1)}
+    assert ll.GGs(**one).mean_wait == pytest.approx(1)
+    assert ll.GG1(**one).in_system.pmf(2) == pytest.approx(0.125)
+
+
+def test_moments_have_a_limit_and_laws_keep_their_fields():
+    law = ll.Exponential(rate=1)
+    with pytest.raises(ValueError, match="k must be at most 100"):
+        law.moment(10**9)
+    with pytest.raises(ValueError, match="does not fit in a float"):
+        ll.MMsK(arrival_rate=5e-201, service_rate=1e-200).wait.moment(2)
+    with pytest.raises(AttributeError, match="cannot be changed"):
+        del law.rate
