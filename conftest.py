@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,9 @@ from nbformat.v4 import new_code_cell
 from nbval.plugin import IPyNbCell, IPyNbFile
 
 DRIVER = Path(__file__).parent / "tests" / "notebooks" / "drive_explorers.py"
+
+# Collecting doctests imports every module, and some of these need the extra `teach`.
+collect_ignore = [] if find_spec("nbgrader") else ["lecturelib/course"]
 
 
 @pytest.hookimpl(wrapper=True)
