@@ -24,11 +24,33 @@ def record(*arguments):
 
 
 @pytest.mark.parametrize(("name", "holds"), [("smooth", True), ("bursty", False)])
-def test_theory_holds_for_one_log_and_replay_for_both(name, holds):
+def test_theory_holds_for_one_log_only(name, holds):
     found = read(DATA / f"{name}.csv").predict(4)
     assert found.trusted == holds
     assert (found.formula == pytest.approx(found.measured, rel=0.25)) == holds
-    assert found.replay == pytest.approx(found.measured, abs=0.005)  # waking a worker takes time
+
+
+@pytest.mark.parametrize("name", ["smooth", "bursty"])
+def test_no_replayed_wait_exceeds_the_measured_one(name):
+    """An ideal FCFS queue, whose workers lose no time, starts nobody later than the real one did.
+
+    Only the log's rounding is allowed for. Its stamps are cut to 1 ms, which can lengthen a
+    replayed wait by that much. Its durations are rounded by up to 0.05 ms: that is added to the
+    measured waits, and taken off the service times, so that it cannot pile up in a busy period.
+    """
+    path = DATA / f"{name}.csv"
+    log = read(path)
+    # In the file's order, which is the true one: a Log scrambles the rows that share a stamp.
+    waits, services = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(1, 2)).T / 1000
+    tick, rounding = 0.001, 0.00005
+
+    def within_measured(servers):
+        run = ll.simulate(arrivals=log.arrivals, services=services - rounding, servers=servers)
+        return (run.waits <= waits + rounding + tick).all()
+
+    assert within_measured(4)
+    assert not within_measured(3)
+    assert not any("measured waits" in doubt for doubt in log.predict(4).doubts)
 
 
 @pytest.mark.parametrize("options", [["smooth"], ["bursty", "--compute"]])
