@@ -69,7 +69,10 @@ def predict(log: "Log", servers: int) -> Prediction:
             times = f"{replay / formula:.3g} times" if replay < 1e6 * formula else "far above"
             doubts.insert(0, f"The replay's mean wait is {times} the formula's.")
         if len(log) < (needed := 50 * ((1 + rho) / (1 - rho)) ** 2):
-            doubts.append(f"The log is short: at this load it takes {needed:,.0f} rows to check.")
+            doubts.append(
+                f"The log is short: at this load it takes {needed:,.0f} rows to check. "
+                "With fewer, the replay is uncertain too."
+            )
     if measured is not None and differ(measured, replay):
         doubts.append(f"The measured waits are not those of an FCFS queue with s = {servers}.")
     return Prediction(servers, rho, formula, replay, measured, tuple(doubts))
