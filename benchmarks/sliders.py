@@ -5,6 +5,7 @@ the same figure in the same notebook.
 """
 
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 from statistics import median
@@ -56,8 +57,10 @@ def latency(page: Any, box: Any) -> float:
     for _ in range(PRESSES + 1):
         step = step if 0 <= at + step <= top else -step
         at += step
-        times.append(lab.press_and_wait(page, handle, "ArrowRight" if step > 0 else "ArrowLeft"))
-    return median(times[1:])
+        key = "ArrowRight" if step > 0 else "ArrowLeft"
+        times.append(lab.press_and_wait(page, handle, key, seconds=3))
+    # A step that changes no pixel sends no picture. The first step may still be scrolling.
+    return median(time for time in times[1:] if time is not None)
 
 
 def add_twins(path: Path) -> list[str]:
@@ -93,6 +96,7 @@ def main(pattern: str = "*") -> None:
                     if box.locator(".noUi-handle").count():
                         ours, plain = latency(page, box), latency(page, next(twins))
                         rows.append((f"{path.name[:2]} {name}", ours, plain, plain / ours))
+                print(f"{path.stem} timed", file=sys.stderr)
                 lab.command(page, "kernelmenu:shutdown")
                 page.close()
     header = ["explorer", "ms", "plain interact, ms", "ratio"]

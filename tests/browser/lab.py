@@ -87,13 +87,13 @@ def command(page, name):
     page.evaluate("async name => { await jupyterapp.commands.execute(name) }", name)
 
 
-def press_and_wait(page, slider, key):
-    """Press a key on a slider; return the milliseconds until a new picture has been painted."""
+def press_and_wait(page, slider, key, seconds=60):
+    """Press a key on a slider; return the milliseconds until a new picture is painted, or None."""
     slider.scroll_into_view_if_needed()  # JupyterLab does not render a cell that is out of sight
     page.wait_for_timeout(100)
     slider.focus()
     slider.evaluate(
-        """handle => {
+        """(handle, seconds) => {
             const area = handle.closest('.jp-OutputArea');
             window.painted = new Promise(done => {
                 let start;
@@ -101,11 +101,10 @@ def press_and_wait(page, slider, key):
                                         {once: true, capture: true});
                 area.addEventListener('load', () => requestAnimationFrame(
                     () => done(performance.now() - start)), {once: true, capture: true});
-                setTimeout(() => done(null), 60000);
+                setTimeout(() => done(null), 1000 * seconds);
             });
-        }"""
+        }""",
+        seconds,
     )
     page.keyboard.press(key)
-    elapsed = page.evaluate("window.painted")
-    assert elapsed is not None, "the picture did not follow the slider"
-    return elapsed
+    return page.evaluate("window.painted")

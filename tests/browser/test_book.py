@@ -36,7 +36,7 @@ BAD_MATHS = """() => {
 
 @pytest.fixture(scope="module")
 def book(browser, request, tmp_path_factory):
-    chosen = [item for item in request.session.items if item.module is request.module]
+    chosen = [item for item in request.session.items if item.path == request.path]
     names = [name for name in CHAPTERS if any(f"[{name}]" in item.name for item in chosen)]
     out = tmp_path_factory.mktemp("the book")
     arguments = ["book", "--course", str(ROOT), "--out", str(out), "--frames", "3"]

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import sys
 import tempfile
 import threading
@@ -77,6 +78,7 @@ def _present(path: Path, port: int, browser: bool) -> None:
     from lecturelib.course.publish.kernel import run_chapter
     from lecturelib.course.publish.serving import LectureServer
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without
     print(f"Running {path} ...", flush=True)
     with run_chapter(path) as chapter, LectureServer(chapter, port) as server:
         print(f"The slides are at {server.address}")
