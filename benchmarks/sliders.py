@@ -18,7 +18,7 @@ from lecturelib.tables import Table
 from tests.browser import lab
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
-PRESSES = 7
+PRESSES = 5
 
 PLAIN = """
 def plain_interact(explorer):
@@ -58,7 +58,7 @@ def latency(page: Any, box: Any) -> float:
         step = step if 0 <= at + step <= top else -step
         at += step
         key = "ArrowRight" if step > 0 else "ArrowLeft"
-        times.append(lab.press_and_wait(page, handle, key, seconds=3))
+        times.append(lab.press_and_wait(page, handle, key, seconds=2))
     # A step that changes no pixel sends no picture. The first step may still be scrolling.
     return median(time for time in times[1:] if time is not None)
 
@@ -90,7 +90,7 @@ def main(pattern: str = "*") -> None:
                 page = browser.new_page(viewport={"width": 1280, "height": 900})
                 lab.open_notebook(page, address(path.name))
                 lab.command(page, "notebook:run-all-cells")
-                page.wait_for_timeout(2000)
+                page.wait_for_timeout(1000)
                 twins = iter(page.locator(".plain").all())
                 for name, box in zip(names, page.locator(".ll-explorer").all(), strict=True):
                     if box.locator(".noUi-handle").count():

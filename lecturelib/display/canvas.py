@@ -12,10 +12,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from PIL import Image
 
-from lecturelib.display import colors, plot, style
+from lecturelib.display import plot, style
 from lecturelib.validation import UnstableError
 
 LINE = 0.22  # inches for each line of the readout
+READOUT_SIZE = 16  # pixels
 
 
 class Canvas:
@@ -25,11 +26,12 @@ class Canvas:
         self.figure, self.axes = style.new_figure(panels, height, **subplots)
         self.backdrops = 0  #: how many times the backdrop had to be drawn
         self._panels = list(self.figure.axes)
-        self.readout = self.figure.text(0.5, 0.05 / height, "", ha="center", va="bottom")
-        self.readout.set(color=colors.INK, parse_math=False, in_layout=False)
+        self.readout = ""
         self._first: tuple[dict[str, Artist], int] | None = None
         self._shown: object = None
         self._backdrop: object = None
+        self._titles: list[str] | None = None
+        self._titled: object = None  # the backdrop with those titles
 
     @property
     def reusable(self) -> bool:
@@ -45,12 +47,12 @@ class Canvas:
         except UnstableError as error:
             plot.overload(self._panels[-1], str(error))
             text = None
-        self.readout.set_text(text if isinstance(text, str) else "")
+        self.readout = text if isinstance(text, str) else ""
 
         # What the first frame had keeps its place, so that the panels do not jump.
         entries, lines = (
             style.legend_entries(self.figure),
-            len(self.readout.get_text().splitlines()),
+            len(self.readout.splitlines()),
         )
         self._first = self._first or (entries, lines)
         entries, lines = self._first[0] | entries, max(self._first[1], lines)
@@ -59,12 +61,22 @@ class Canvas:
         shown = [_outline(ax) for ax in self.figure.axes], list(entries), lines
         canvas: Any = self.figure.canvas
         if shown != self._shown:
-            self._draw_backdrop([*data, self.readout], entries, lines)
+            self._draw_backdrop(data, entries, lines)
             self._shown, self._backdrop = shown, canvas.copy_from_bbox(self.figure.bbox)
-        canvas.restore_region(self._backdrop)
-        for artist in [*data, *(ax.title for ax in self.figure.axes), self.readout]:
+            self._titles = None
+        if (titles := [ax.get_title() for ax in self.figure.axes]) != self._titles:
+            canvas.restore_region(self._backdrop)
+            for ax in self.figure.axes:
+                self.figure.draw_artist(ax.title)
+            self._titles, self._titled = titles, canvas.copy_from_bbox(self.figure.bbox)
+        canvas.restore_region(self._titled)
+        for artist in data:
             self.figure.draw_artist(artist)
-        return style.pixels(self.figure)
+        image = style.pixels(self.figure)
+        for row, line in enumerate(reversed(self.readout.splitlines())):
+            left = (image.width - style.text_width(line, READOUT_SIZE)) / 2
+            style.write(image, left, image.height - 10 - row * LINE * style.DPI, line, READOUT_SIZE)
+        return image
 
     def _draw_backdrop(self, data: list[Artist], entries: dict[str, Artist], lines: int) -> None:
         self.backdrops += 1

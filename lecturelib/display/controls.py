@@ -5,11 +5,18 @@ from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
+from traitlets import Int
 
 from lecturelib.validation import number, positive
 
 MOST_STEPS = 2000
 LABEL_WIDTH = "17em"
+
+
+class _QuietSlider(widgets.SelectionSlider):
+    """A slider whose moves the kernel does not echo: the browser would handle that first."""
+
+    index = Int(0).tag(sync=True, echo_update=False)
 
 
 class Control:
@@ -73,7 +80,7 @@ class Slider(Control):
         self._play = play
 
     def _widgets(self) -> list[Any]:
-        slider = widgets.SelectionSlider(
+        slider = _QuietSlider(
             **self._options(),
             layout={"width": "100%", "max_width": "46em"},
         )

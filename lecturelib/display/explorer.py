@@ -8,10 +8,9 @@ from typing import Any
 
 import ipywidgets as widgets
 from IPython.display import display
-from matplotlib.font_manager import findfont
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image
 
-from lecturelib.display import colors, style
+from lecturelib.display import style
 from lecturelib.display.canvas import Canvas
 from lecturelib.display.controls import Choice, Control, as_control
 from lecturelib.display.figures import picture_output
@@ -58,7 +57,7 @@ class Explorer:
     def _ipython_display_(self) -> None:
         """Show live widgets, with a still picture in the same output for where they cannot run."""
         first = self._frame({})
-        self._picture = picture = widgets.Image(value=style.quick_png(first))
+        self._picture = picture = widgets.Image(value=style.quick_jpeg(first), format="jpeg")
         picture.layout = {"width": "100%", "max_width": f"{style.PAGE_WIDTH}px", "margin": "0"}
         # An Image has no alt text, and fails in the browser if it is given a tooltip.
         alt = widgets.HTML(f'<span role="img" aria-label="{escape(self.alt)}"></span>')
@@ -74,7 +73,7 @@ class Explorer:
         def follow(_change: object) -> None:
             values = {name: self.controls[name].values[w.index] for name, w in inputs.items()}
             try:
-                picture.value = style.quick_png(self._frame(values))
+                picture.value = style.quick_jpeg(self._frame(values))
                 message.value = ""
             except Exception as error:
                 problem = escape(f"{type(error).__name__}: {error}")
@@ -98,8 +97,8 @@ class Explorer:
         lines = textwrap.wrap("Run the cell to move the controls.   " + "  ·  ".join(unbroken), 112)
         top = 19 * len(lines) + 8
         still = Image.new("RGB", (image.width, top + image.height), "#E8E8E8")
-        font = ImageFont.truetype(findfont("DejaVu Sans"), 14, layout_engine=ImageFont.Layout.BASIC)
-        ImageDraw.Draw(still).multiline_text((8, 4), "\n".join(lines), colors.INK, font, spacing=6)
+        for row, line in enumerate(lines):
+            style.write(still, 8, 18 + 19 * row, line, 14)
         still.paste(image, (0, top))
         return still
 

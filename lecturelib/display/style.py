@@ -1,9 +1,10 @@
-"""The look that all pictures share: size, fonts, the legend, and how they become PNG."""
+"""The look that all pictures share: size, fonts, the legend, and how they are encoded."""
 
 import io
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import matplotlib as mpl
@@ -12,7 +13,8 @@ from cycler import cycler
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+from matplotlib.font_manager import findfont
+from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from lecturelib.display import colors
 from lecturelib.validation import positive, whole
@@ -90,10 +92,33 @@ def pixels(figure: Figure) -> Image.Image:
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
-def quick_png(image: Image.Image) -> bytes:
-    """PNG encoded for speed, to follow a slider."""
+@cache
+def _letter(letter: str, size: int) -> tuple[Image.Image, int]:
+    """A letter as a mask whose origin is at (size, size), and how far it moves the pen."""
+    font = ImageFont.truetype(findfont("DejaVu Sans"), size, layout_engine=ImageFont.Layout.BASIC)
+    mask = Image.new("L", (3 * size, 2 * size))
+    ImageDraw.Draw(mask).text((size, size), letter, 255, font, anchor="ls")
+    return mask, round(font.getlength(letter))
+
+
+def text_width(line: str, size: int) -> float:
+    """The pixels that `write` needs for a line."""
+    return sum(_letter(letter, size)[1] for letter in line)
+
+
+def write(image: Image.Image, left: float, baseline: float, line: str, size: int) -> None:
+    """Stamp plain text from kept letters: through matplotlib, a line costs as much as a plot."""
+    ink = ImageColor.getrgb(colors.INK)
+    for letter in line:
+        mask, advance = _letter(letter, size)
+        image.paste(ink, (round(left) - size, round(baseline) - size), mask)
+        left += advance
+
+
+def quick_jpeg(image: Image.Image) -> bytes:
+    """JPEG, to follow a slider: it looks the same at this quality, and PNG takes far longer."""
     out = io.BytesIO()
-    image.save(out, "png", compress_level=1)
+    image.save(out, "jpeg", quality=95, subsampling=0)
     return out.getvalue()
 
 

@@ -13,7 +13,6 @@ from pathlib import Path
 
 CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 SETTINGS = {
-    "notebook-extension/tracker": {"windowingMode": "none"},
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
 }
 
@@ -90,8 +89,7 @@ def command(page, name):
 def press_and_wait(page, slider, key, seconds=60):
     """Press a key on a slider; return the milliseconds until a new picture is painted, or None."""
     slider.scroll_into_view_if_needed()  # JupyterLab does not render a cell that is out of sight
-    page.wait_for_timeout(100)
-    slider.focus()
+    slider = slider.element_handle()
     slider.evaluate(
         """(handle, seconds) => {
             const area = handle.closest('.jp-OutputArea');
@@ -106,5 +104,10 @@ def press_and_wait(page, slider, key, seconds=60):
         }""",
         seconds,
     )
-    page.keyboard.press(key)
-    return page.evaluate("window.painted")
+    page.wait_for_timeout(50)
+    slider.focus()
+    page.wait_for_timeout(100)  # for the painting that scrolling and focusing cause
+    page.keyboard.down(key)
+    elapsed = page.evaluate("window.painted")
+    page.keyboard.up(key)
+    return elapsed

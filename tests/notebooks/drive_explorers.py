@@ -5,6 +5,7 @@ import re
 import warnings
 
 from lecturelib.display import style
+from lecturelib.display.canvas import READOUT_SIZE
 from lecturelib.display.controls import Slider
 from lecturelib.display.explorer import Explorer
 
@@ -23,15 +24,15 @@ def faults(explorer, seen=lambda setting, picture: None):
         readout = explorer._canvas.readout
         if explorer._message.value:
             found.append(f"fails at {setting}: {explorer._message.value}")
-        if re.search(r"\bnan\b", readout.get_text()):
+        if re.search(r"\bnan\b", readout):
             found.append(f"prints NaN at {setting}")
-        with style.styled():
-            if readout.get_window_extent().width > readout.figure.bbox.width:
+        for line in readout.splitlines():
+            if style.text_width(line, READOUT_SIZE) > style.WIDTH * style.DPI:
                 found.append(f"has a readout wider than the picture at {setting}")
         seen(setting, bytes(explorer._picture.value))
         return bytes(explorer._picture.value)
 
-    if style.quick_png(explorer._frame({})) != first:
+    if style.quick_jpeg(explorer._frame({})) != first:
         found.append("draws something else now than in its own cell: it reads changing state")
     sliders = [name for name, control in controls.items() if isinstance(control, Slider)]
     canvas, backdrops = explorer._canvas, explorer._canvas.backdrops
