@@ -5,7 +5,6 @@ the same figure in the same notebook.
 """
 
 import shutil
-import sys
 import tempfile
 from pathlib import Path
 from statistics import median
@@ -14,7 +13,6 @@ from typing import Any
 import nbformat
 from nbformat.v4 import new_code_cell
 
-from lecturelib.tables import Table
 from tests.browser import lab
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
@@ -51,7 +49,7 @@ def plain_interact(explorer):
 
 def latency(page: Any, box: Any) -> float:
     """The median milliseconds over a few steps of the box's first slider."""
-    handle = box.locator(".noUi-handle").first
+    handle = lab.take_hold(page, box.locator(".noUi-handle").first)
     at, top = (float(handle.get_attribute(f"aria-value{part}")) for part in ("now", "max"))
     step, times = (1 if at < top / 2 else -1), []
     for _ in range(PRESSES + 1):
@@ -82,6 +80,7 @@ def add_twins(path: Path) -> list[str]:
 
 def main(pattern: str = "*") -> None:
     rows = []
+    print(f"{'explorer':32}{'ms':>6}{'plain, ms':>10}{'ratio':>8}")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(shutil.copytree(NOTEBOOKS, Path(scratch) / "notebooks"))
         with lab.jupyterlab(folder) as address, lab.open_browser() as browser:
@@ -90,17 +89,22 @@ def main(pattern: str = "*") -> None:
                 page = browser.new_page(viewport={"width": 1280, "height": 900})
                 lab.open_notebook(page, address(path.name))
                 lab.command(page, "notebook:run-all-cells")
+                boxes = [page.locator(".ll-explorer").nth(i) for i in range(len(names))]
+                boxes[-1].locator("img").wait_for(state="attached")
+                timed = [
+                    (name, box)
+                    for name, box in zip(names, boxes, strict=True)
+                    if box.locator(".noUi-handle").count()
+                ]
+                twins = page.locator(".plain")
+                twins.nth(len(timed) - 1).locator("img").wait_for(state="attached")
                 page.wait_for_timeout(1000)
-                twins = iter(page.locator(".plain").all())
-                for name, box in zip(names, page.locator(".ll-explorer").all(), strict=True):
-                    if box.locator(".noUi-handle").count():
-                        ours, plain = latency(page, box), latency(page, next(twins))
-                        rows.append((f"{path.name[:2]} {name}", ours, plain, plain / ours))
-                print(f"{path.stem} timed", file=sys.stderr)
+                for i, (name, box) in enumerate(timed):
+                    ours, plain = latency(page, box), latency(page, twins.nth(i))
+                    rows.append((f"{path.name[:2]} {name}", ours, plain, plain / ours))
+                    print("{:32}{:6.0f}{:10.0f}{:8.1f}".format(*rows[-1]), flush=True)
                 lab.command(page, "kernelmenu:shutdown")
                 page.close()
-    header = ["explorer", "ms", "plain interact, ms", "ratio"]
-    print(Table(header, [(n, round(a), round(b), round(r, 1)) for n, a, b, r in rows]))
     slowest = max(rows, key=lambda row: row[1])
     print(f"median explorer: {median(row[1] for row in rows):.0f} ms (at most 100)")
     print(f"median ratio: {median(row[3] for row in rows):.1f}× (at least 4)")

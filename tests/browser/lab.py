@@ -86,11 +86,18 @@ def command(page, name):
     page.evaluate("async name => { await jupyterapp.commands.execute(name) }", name)
 
 
-def press_and_wait(page, slider, key, seconds=60):
-    """Press a key on a slider; return the milliseconds until a new picture is painted, or None."""
+def take_hold(page, slider):
+    """Bring a slider's handle into view and give it the keyboard; return it."""
     slider.scroll_into_view_if_needed()  # JupyterLab does not render a cell that is out of sight
-    slider = slider.element_handle()
-    slider.evaluate(
+    page.wait_for_timeout(100)
+    slider.focus()
+    page.wait_for_timeout(100)  # for the painting that scrolling and focusing cause
+    return slider.element_handle()
+
+
+def press_and_wait(page, handle, key, seconds=60):
+    """Press a key on a held slider; return the milliseconds to the new picture, or None."""
+    handle.evaluate(
         """(handle, seconds) => {
             const area = handle.closest('.jp-OutputArea');
             window.painted = new Promise(done => {
@@ -105,8 +112,6 @@ def press_and_wait(page, slider, key, seconds=60):
         seconds,
     )
     page.wait_for_timeout(50)
-    slider.focus()
-    page.wait_for_timeout(100)  # for the painting that scrolling and focusing cause
     page.keyboard.down(key)
     elapsed = page.evaluate("window.painted")
     page.keyboard.up(key)

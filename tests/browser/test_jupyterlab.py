@@ -63,7 +63,8 @@ def test_a_chapter_reads_runs_answers_and_survives_saving(course, page):
     explorer = page.locator(".ll-explorer").first
     picture = explorer.locator("img")
     before = picture.screenshot()
-    assert lab.press_and_wait(page, explorer.locator(".noUi-handle").first, "ArrowRight")
+    handle = lab.take_hold(page, explorer.locator(".noUi-handle").first)
+    assert lab.press_and_wait(page, handle, "ArrowRight")
     assert picture.screenshot() != before
     assert page.locator(ERRORS).count() == 0
 
