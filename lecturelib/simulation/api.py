@@ -22,10 +22,11 @@ from lecturelib.simulation.jobs import (
 from lecturelib.simulation.network_run import simulate_network
 from lecturelib.simulation.run import Record, Run
 from lecturelib.simulation.station import Demand, Reasons, Rules, describe, reasons
-from lecturelib.simulation.streams import draw, endless, resolution
+from lecturelib.simulation.streams import draw, endless, progress_line, resolution
 from lecturelib.validation import Floats
 
 
+@progress_line()
 def simulate(
     model: Model | None = None,
     *,

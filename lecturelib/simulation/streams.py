@@ -3,7 +3,9 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import chain
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,22 @@ LIMIT = 100_000_000
 #: Seconds of computing after which a run starts to report.
 QUIET = 2.0
 
+_line_shown = Event()
+
+
+@contextmanager
+def progress_line() -> Iterator[None]:
+    """Wipe the line of progress at the end, if there is one.
+
+    A whole run needs this too: an interrupted loop ends only when it is collected, cells later.
+    """
+    try:
+        yield
+    finally:
+        if _line_shown.is_set():
+            _line_shown.clear()
+            print("\r" + " " * 40 + "\r", end="", file=sys.stderr, flush=True)
+
 
 def blocks(
     count: int, size: int = BLOCK, done: Callable[[], float] | None = None
@@ -25,20 +43,18 @@ def blocks(
 
     A loop that runs to a time, not to a count, passes LIMIT and says what share of it is `done`.
     """
-    due, shown = time.process_time() + QUIET, False
-    try:
+    due = time.process_time() + QUIET
+    with progress_line():
         for start in range(0, count, size):
             share = done() if done else start / count
             if done and start > count / 100 and start + size > share * count:
                 raise ValueError(f"until is too far off: a run has at most {LIMIT:,} customers")
             if time.process_time() > due:
                 line = f"\rsimulating: {share:4.0%} (interrupt to stop)"
+                _line_shown.set()
                 print(line, end="", file=sys.stderr, flush=True)
-                due, shown = time.process_time() + 0.25, True
+                due = time.process_time() + 0.25
             yield slice(start, min(start + size, count))
-    finally:
-        if shown:
-            print("\r" + " " * 40 + "\r", end="", file=sys.stderr, flush=True)
 
 
 def rows(*columns: NDArray[Any], size: int = BLOCK) -> Iterator[tuple[Any, ...]]:

@@ -106,7 +106,7 @@ def test_a_sheet_marks_what_a_student_types(course, page):
     page.keyboard.press("ControlOrMeta+a")
     page.keyboard.insert_text("idle = 3 / 8\nin_line = ...\nwait = 13.3")
     lab.command(page, "notebook:run-all-cells")
-    verdict = page.locator(".jp-OutputArea", has_text="That is the response time").inner_text()
-    assert "right" in verdict.lower() and "not yet attempted" in verdict.lower()
+    verdict = page.locator(".jp-OutputArea", has_text="That is the response time").text_content()
+    assert "idle: right" in verdict and "in_line: not yet attempted" in verdict
     page.locator(".jp-OutputArea", has_text="1 of 28").wait_for()
     assert page.locator(ERRORS).count() == 0
