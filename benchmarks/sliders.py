@@ -13,6 +13,7 @@ from typing import Any
 import nbformat
 from nbformat.v4 import new_code_cell
 
+from lecturelib.course.chromium import open_browser
 from tests.browser import lab
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
@@ -83,7 +84,7 @@ def main(pattern: str = "*") -> None:
     print(f"{'explorer':32}{'ms':>6}{'plain, ms':>10}{'ratio':>8}")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(shutil.copytree(NOTEBOOKS, Path(scratch) / "notebooks"))
-        with lab.jupyterlab(folder) as address, lab.open_browser() as browser:
+        with lab.jupyterlab(folder) as address, open_browser() as browser:
             for path in sorted(folder.glob(f"{pattern}.ipynb")):
                 names = add_twins(path)
                 page = browser.new_page(viewport={"width": 1280, "height": 900})

@@ -13,6 +13,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
+from lecturelib.course.files import write_atomically
 from lecturelib.display.outputs import keep_still_pictures
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
@@ -48,7 +49,7 @@ def write(notebook: NotebookNode, path: Path) -> None:
         cell.metadata.pop("execution", None)
         if _only_draws(cell):
             cell.metadata["jupyter"] = {"source_hidden": True}
-    path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+    write_atomically(path, nbformat.writes(notebook) + "\n")
 
 
 def _only_draws(cell: NotebookNode) -> bool:

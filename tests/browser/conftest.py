@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from tests.browser.lab import find_chromium, open_browser
+from lecturelib.course.chromium import find_chromium, open_browser
 
 
 @pytest.fixture(scope="module")

@@ -1,8 +1,6 @@
 """Step through a deck in Chromium, and say which slides do not fit a 1280×720 projector."""
 
 import io
-import os
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +8,7 @@ from typing import Any
 
 from PIL import Image
 
+from lecturelib.course.chromium import find_chromium, open_browser
 from lecturelib.course.publish.files import asset
 
 SCREEN = {"width": 1280, "height": 720}
@@ -18,17 +17,10 @@ COLUMNS, ROWS, THUMBNAIL = 3, 5, (640, 360)
 
 @contextmanager
 def chromium_page() -> Iterator[Any]:
-    from playwright.sync_api import sync_playwright
-
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
-    program = next(filter(None, map(shutil.which, names)), None)
-    if not program:
+    if not find_chromium():
         raise ValueError("checking slides needs Chromium; put it on PATH, or its path in CHROMIUM")
-    flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=flags)
-        yield browser.new_page(viewport=SCREEN)  # type: ignore[arg-type]
-        browser.close()
+    with open_browser() as browser:
+        yield browser.new_page(viewport=SCREEN)
 
 
 def open_deck(page: Any, address: str) -> None:
